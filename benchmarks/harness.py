@@ -4,9 +4,11 @@ import resource
 import sys
 import time
 from collections.abc import Callable
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
+
+from xlplugin.declaration import WorksheetFunction
 
 
 class Figure(NamedTuple):
@@ -32,6 +34,15 @@ def seconds(work: Callable[[], object], repeats: int = 3, calls: int = 1) -> flo
             work()
         rounds.append((time.perf_counter() - start) / calls)
     return min(rounds)
+
+
+def solve(function: WorksheetFunction, data: dict[str, Any], **options: Any) -> tuple[Any, float]:
+    """The result of one call with cells, and the seconds until its default output is ready."""
+    cells = {name: np.asarray(values).tolist() for name, values in data.items()} | options
+    start = time.perf_counter()
+    answer = function.answer(cells)
+    answer.cells()
+    return answer.result, time.perf_counter() - start
 
 
 def peak_megabytes() -> float:

@@ -1,13 +1,13 @@
 """The public names of `engine.coordinated`."""
 
 from engine.coordinated.capacity import CapacityPlan, capacity_problem, plan_capacity
-from engine.coordinated.cycles import CyclePolicy
-from engine.coordinated.elsp import MachinePlan, Schedule, elsp_plan
-from engine.coordinated.eoq import EconomicOrder, economic_order
-from engine.coordinated.joint import JointPlan, JointResult, joint_problem, plan_jointly
-from engine.coordinated.multiples import MultiplesPolicy, jrp_multiples
-from engine.coordinated.queueing import QueueLot, queue_lot
-from engine.coordinated.roundy import power_of_two, roundy_jrp
+from engine.coordinated.constant_joint.cycles import CyclePolicy
+from engine.coordinated.constant_joint.multiples import MultiplesPolicy, jrp_multiples
+from engine.coordinated.constant_joint.roundy import power_of_two, roundy_jrp
+from engine.coordinated.cyclic_schedule import MachinePlan, Schedule, elsp_plan
+from engine.coordinated.dynamic_joint import JointPlan, JointResult, joint_problem, plan_jointly
+from engine.coordinated.economic_lot.eoq import EconomicOrder, economic_order
+from engine.coordinated.economic_lot.queueing import QueueLot, queue_lot
 
 __all__ = [
     "CapacityPlan",

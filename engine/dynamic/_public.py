@@ -1,14 +1,14 @@
 """The public names of `engine.dynamic`."""
 
 from engine.dynamic.aggregation import AggregatePlan, plan_aggregate
-from engine.dynamic.compare import RuleResult, compare_rules
-from engine.dynamic.evaluation import Plan, evaluate
-from engine.dynamic.horizon import Horizon, forecast_horizon
+from engine.dynamic.horizons.first_order import Horizon, forecast_horizon
+from engine.dynamic.horizons.splitting import Split, split_horizon, split_serial_horizon
+from engine.dynamic.lot_sizing.compare import RuleResult, compare_rules
+from engine.dynamic.lot_sizing.evaluation import Plan, evaluate
+from engine.dynamic.lot_sizing.planning import METHODS, plan_lots
+from engine.dynamic.lot_sizing.problem import LotProblem, lot_problem
 from engine.dynamic.mrp import MrpPlan, mrp_problem, plan_mrp
-from engine.dynamic.planning import METHODS, plan_lots
-from engine.dynamic.problem import LotProblem, lot_problem
-from engine.dynamic.serial import SerialPlan, plan_serial, serial_problem
-from engine.dynamic.splitting import Split, split_horizon, split_serial_horizon
+from engine.dynamic.series import SerialPlan, plan_serial, serial_problem
 from engine.dynamic.stability import (
     Breakpoints,
     Range,

@@ -8,7 +8,7 @@ import numpy as np
 
 from engine.arrays import Floats
 from engine.dynamic.aggregation import AGGREGATE_METHODS, AggregatePlan, plan_aggregate
-from engine.dynamic.problem import lot_problem
+from engine.dynamic.lot_sizing.problem import lot_problem
 from engine.evidence import Progress, relative_gap
 from xlplugin.cells.kinds import Arg, Keyword, Single
 from xlplugin.cells.outputs import Cell, Output, Rows, Scope

@@ -6,10 +6,10 @@ from typing import Any
 import numpy as np
 
 from engine.arrays import Floats, series
-from engine.dynamic.compare import RuleResult, compare_rules
-from engine.dynamic.evaluation import Plan, evaluate
-from engine.dynamic.planning import OPTIMAL, plan_lots, plan_orders
-from engine.dynamic.problem import LotProblem, lot_problem
+from engine.dynamic.lot_sizing.compare import RuleResult, compare_rules
+from engine.dynamic.lot_sizing.evaluation import Plan, evaluate
+from engine.dynamic.lot_sizing.planning import OPTIMAL, plan_lots, plan_orders
+from engine.dynamic.lot_sizing.problem import LotProblem, lot_problem
 from engine.evidence import Progress, relative_gap
 from xlplugin.cells.kinds import Arg, Series
 from xlplugin.cells.outputs import Output, Rows, Scope

@@ -7,9 +7,9 @@ from typing import Any
 import numpy as np
 
 from engine.arrays import ROUNDING, Floats
+from engine.dynamic.lot_sizing.planning import METHODS, OPTIMAL
 from engine.dynamic.mrp import MrpProblem, mrp_problem, plan_mrp
 from engine.dynamic.mrp.prices import MOST_BREAKS
-from engine.dynamic.planning import METHODS, OPTIMAL
 from engine.evidence import Progress, relative_gap, status_of
 from xlplugin.cells.blocks import Block, locate
 from xlplugin.cells.faults import NUM, VALUE, CallFault, Fault

@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from engine.arrays import Floats, Ints
-from engine.dynamic.problem import lot_problem
+from engine.dynamic.lot_sizing.problem import lot_problem
 from engine.dynamic.stability import (
     BASES,
     Breakpoints,

@@ -10,8 +10,8 @@ import numpy as np
 
 from engine.arrays import ROUNDING, Bools, Floats
 from engine.coordinated.capacity.problem import CapacityProblem
-from engine.dynamic.evaluation import Plan, evaluate
-from engine.dynamic.problem import lots_from_starts
+from engine.dynamic.lot_sizing.evaluation import Plan, evaluate
+from engine.dynamic.lot_sizing.problem import lots_from_starts
 
 _SOLVER_NOISE = 1e-9
 _FLOAT_NOISE = 1e-14

@@ -15,8 +15,8 @@ from engine.arrays import Bools, Floats, Ints
 from engine.coordinated.capacity.highs import solve_lp
 from engine.coordinated.capacity.pricing import Priced, missing_hours, plan_at_prices
 from engine.coordinated.capacity.problem import CapacityProblem
-from engine.dynamic.evaluation import evaluate
-from engine.dynamic.problem import lots_from_starts
+from engine.dynamic.lot_sizing.evaluation import evaluate
+from engine.dynamic.lot_sizing.problem import lots_from_starts
 from engine.evidence import Deadline
 
 GROUPS = 48

@@ -13,8 +13,8 @@ from engine.coordinated.capacity.problem import CapacityProblem
 from engine.coordinated.capacity.result import CapacityPlan
 from engine.coordinated.capacity.search import Search
 from engine.coordinated.capacity.shortfall import Shortfall, counted_shortfall, explain
-from engine.dynamic.evaluation import evaluate
-from engine.dynamic.problem import lots_from_starts
+from engine.dynamic.lot_sizing.evaluation import evaluate
+from engine.dynamic.lot_sizing.problem import lots_from_starts
 from engine.errors import InfeasibleError, InputError, LimitError, TimeLimitError
 from engine.evidence import Deadline, Progress, status_of
 

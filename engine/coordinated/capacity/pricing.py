@@ -6,9 +6,9 @@ import numpy as np
 
 from engine.arrays import Bools, Floats, chunks
 from engine.coordinated.capacity.problem import CapacityProblem
-from engine.dynamic.evaluation import evaluate
-from engine.dynamic.problem import lots_from_starts
-from engine.dynamic.wagner_whitin import optimal_starts
+from engine.dynamic.lot_sizing.evaluation import evaluate
+from engine.dynamic.lot_sizing.problem import lots_from_starts
+from engine.dynamic.lot_sizing.wagner_whitin import optimal_starts
 
 
 class Priced(NamedTuple):

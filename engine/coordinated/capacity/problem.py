@@ -7,8 +7,8 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from engine.arrays import ROUNDING, Floats, Ints, numbers, per_item
-from engine.dynamic.evaluation import evaluate
-from engine.dynamic.problem import LotProblem, lot_problem
+from engine.dynamic.lot_sizing.evaluation import evaluate
+from engine.dynamic.lot_sizing.problem import LotProblem, lot_problem
 from engine.errors import ShapeError
 
 

@@ -14,7 +14,7 @@ from engine.coordinated.capacity.manne import Relaxation
 from engine.coordinated.capacity.pricing import setup_penalties
 from engine.coordinated.capacity.problem import CapacityProblem
 from engine.coordinated.capacity.smoothing import smooth
-from engine.dynamic.problem import lots_from_starts
+from engine.dynamic.lot_sizing.problem import lots_from_starts
 from engine.evidence import OPTIMAL_GAP, Deadline, relative_gap
 
 SOLVER_GAP = 1e-7

@@ -10,7 +10,7 @@ from engine.arrays import ROUNDING
 from engine.coordinated.capacity.pricing import missing_hours
 from engine.coordinated.capacity.problem import CapacityProblem
 from engine.coordinated.capacity.search import Search
-from engine.dynamic.problem import lot_problem
+from engine.dynamic.lot_sizing.problem import lot_problem
 from engine.errors import InfeasibleError
 from engine.evidence import OPTIMAL_GAP, Deadline
 

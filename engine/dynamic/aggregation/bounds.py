@@ -9,7 +9,7 @@ import numpy as np
 
 from engine.arrays import Floats
 from engine.dynamic.aggregation.family import Family, Likeness, Product
-from engine.dynamic.loss import lifted
+from engine.dynamic.lot_sizing.loss import lifted
 
 
 @dataclass(frozen=True, eq=False)

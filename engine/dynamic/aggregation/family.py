@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from engine.arrays import ROUNDING, Bools, Floats, require
-from engine.dynamic.problem import LotProblem
+from engine.dynamic.lot_sizing.problem import LotProblem
 
 
 class Product(NamedTuple):

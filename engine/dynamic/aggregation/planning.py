@@ -8,11 +8,11 @@ from engine.arrays import ROUNDING, Bools, Floats, require, single
 from engine.dynamic.aggregation.bounds import FamilyBounds, ItemBounds, bounds
 from engine.dynamic.aggregation.family import Family, Likeness, Product, likeness
 from engine.dynamic.aggregation.product import minimax_product, pooled_product
-from engine.dynamic.evaluation import Plan, evaluate
-from engine.dynamic.loss import loss_of
-from engine.dynamic.planning import plan_lots
-from engine.dynamic.problem import LotProblem, lots_from_starts
-from engine.dynamic.wagner_whitin import optimal_starts
+from engine.dynamic.lot_sizing.evaluation import Plan, evaluate
+from engine.dynamic.lot_sizing.loss import loss_of
+from engine.dynamic.lot_sizing.planning import plan_lots
+from engine.dynamic.lot_sizing.problem import LotProblem, lots_from_starts
+from engine.dynamic.lot_sizing.wagner_whitin import optimal_starts
 from engine.errors import InputError
 from engine.evidence import Progress
 

@@ -6,10 +6,10 @@ from dataclasses import dataclass
 import numpy as np
 
 from engine.arrays import ROUNDING, Bools, Floats
-from engine.dynamic.evaluation import Balanced, evaluate
+from engine.dynamic.lot_sizing.evaluation import Balanced, evaluate
+from engine.dynamic.lot_sizing.problem import LotProblem
 from engine.dynamic.mrp.netting import expiring, shifted, turnover
 from engine.dynamic.mrp.problem import MrpProblem
-from engine.dynamic.problem import LotProblem
 from engine.errors import LotwiseError
 
 

@@ -5,8 +5,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from engine.arrays import ROUNDING, Floats, Ints
+from engine.dynamic.lot_sizing.problem import net_demand
 from engine.dynamic.mrp.problem import MrpProblem
-from engine.dynamic.problem import net_demand
 
 
 @dataclass(frozen=True, eq=False)

@@ -5,12 +5,12 @@ from dataclasses import fields
 import numpy as np
 
 from engine.arrays import Floats, chunks, single
+from engine.dynamic.lot_sizing.planning import METHODS, OPTIMAL
 from engine.dynamic.mrp.causes import TOO_FINE, no_plan
 from engine.dynamic.mrp.evaluation import MrpPlan, follow, keeps_limits
 from engine.dynamic.mrp.mip import search
 from engine.dynamic.mrp.problem import MrpProblem
 from engine.dynamic.mrp.solving import cost_if_feasible, find_orders, lower_bound
-from engine.dynamic.planning import METHODS, OPTIMAL
 from engine.errors import InputError, LimitError, LotwiseError, TimeLimitError
 from engine.evidence import Deadline, Progress, relative_gap
 

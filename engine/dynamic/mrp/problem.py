@@ -7,8 +7,8 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from engine.arrays import ROUNDING, Bools, Floats, Ints, per_item, require, series
+from engine.dynamic.lot_sizing.problem import LotProblem, lot_problem
 from engine.dynamic.mrp.prices import PriceBreaks, checked_breaks
-from engine.dynamic.problem import LotProblem, lot_problem
 from engine.errors import InfeasibleError, LotwiseError, ShapeError
 
 

@@ -11,9 +11,9 @@ from dataclasses import replace
 import numpy as np
 
 from engine.arrays import ROUNDING, Bools, Floats, Ints
+from engine.dynamic.lot_sizing.problem import is_constant
 from engine.dynamic.mrp.curves import SPAN, Curve, union
 from engine.dynamic.mrp.grid import Grid
-from engine.dynamic.problem import is_constant
 
 MOST_PIECES = 4_000_000
 """The pieces kept at one time, over all periods: about 100 MB."""

@@ -6,6 +6,8 @@ from typing import NamedTuple
 import numpy as np
 
 from engine.arrays import ROUNDING, Bools, Floats
+from engine.dynamic.lot_sizing.planning import METHODS, OPTIMAL, plan_lots
+from engine.dynamic.lot_sizing.problem import LotProblem
 from engine.dynamic.mrp.causes import beyond_reach, no_plan
 from engine.dynamic.mrp.evaluation import follow, keeps_limits
 from engine.dynamic.mrp.fitting import fitted, fitted_with_waste
@@ -14,8 +16,6 @@ from engine.dynamic.mrp.netting import Needs, needs_of
 from engine.dynamic.mrp.prices import checked_breaks
 from engine.dynamic.mrp.problem import MrpProblem
 from engine.dynamic.mrp.recursion import cheapest
-from engine.dynamic.planning import METHODS, OPTIMAL, plan_lots
-from engine.dynamic.problem import LotProblem
 from engine.errors import LotwiseError
 
 

@@ -11,12 +11,12 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from engine.arrays import ROUNDING, Bools, Floats, Ints, chunks, series
-from engine.dynamic.evaluation import evaluate
-from engine.dynamic.planning import plan_lots
-from engine.dynamic.problem import LotProblem, lot_problem
+from engine.dynamic.lot_sizing.evaluation import evaluate
+from engine.dynamic.lot_sizing.planning import plan_lots
+from engine.dynamic.lot_sizing.problem import LotProblem, lot_problem
+from engine.dynamic.lot_sizing.wagner_whitin import optimal_starts
 from engine.dynamic.stability.ranges import MOST_ROWS
 from engine.dynamic.stability.sweep import ZERO, lot_stock
-from engine.dynamic.wagner_whitin import optimal_starts
 from engine.errors import LimitError
 from engine.evidence import Progress
 

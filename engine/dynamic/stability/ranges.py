@@ -7,7 +7,8 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from engine.arrays import ROUNDING, Bools, Floats, chunks, per_period, require, take_items
-from engine.dynamic.problem import LotProblem
+from engine.dynamic.lot_sizing.problem import LotProblem
+from engine.dynamic.lot_sizing.wagner_whitin import optimal_starts
 from engine.dynamic.stability.recursion import MOST_PERIODS, regeneration_points, valid_between
 from engine.dynamic.stability.sweep import (
     Sweep,
@@ -19,7 +20,6 @@ from engine.dynamic.stability.sweep import (
     snapped,
     stays_optimal,
 )
-from engine.dynamic.wagner_whitin import optimal_starts
 from engine.errors import InputError, LimitError
 from engine.evidence import Progress
 

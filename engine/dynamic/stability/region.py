@@ -7,7 +7,8 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from engine.arrays import ROUNDING, Bools, Floats, Ints, chunks, require, single, take_items
-from engine.dynamic.problem import LotProblem
+from engine.dynamic.lot_sizing.problem import LotProblem
+from engine.dynamic.lot_sizing.wagner_whitin import optimal_starts
 from engine.dynamic.stability.ranges import (
     MOST_ROWS,
     check_basis,
@@ -18,7 +19,6 @@ from engine.dynamic.stability.ranges import (
 )
 from engine.dynamic.stability.recursion import regeneration_points, valid_between
 from engine.dynamic.stability.sweep import Sweep, Terms, covers, last_optimal
-from engine.dynamic.wagner_whitin import optimal_starts
 from engine.errors import LimitError
 from engine.evidence import Progress
 

@@ -10,8 +10,8 @@ from typing import NamedTuple
 import numpy as np
 
 from engine.arrays import ROUNDING, Bools, Floats, Ints, take_items
-from engine.dynamic.problem import LotProblem
-from engine.dynamic.wagner_whitin import optimal_starts
+from engine.dynamic.lot_sizing.problem import LotProblem
+from engine.dynamic.lot_sizing.wagner_whitin import optimal_starts
 
 ZERO = np.zeros((1, 1))
 _TRACE = 1e-200

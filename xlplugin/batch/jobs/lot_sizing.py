@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from engine.arrays import LARGEST
-from engine.dynamic.compare import compare_rules
+from engine.dynamic.lot_sizing.compare import compare_rules
 from engine.dynamic.stability.ranges import setup_cost_range
 from engine.evidence import relative_gap
 from templates.layouts.model import Field, Filling, Layout, TableLayout

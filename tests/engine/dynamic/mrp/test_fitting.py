@@ -5,7 +5,7 @@ import pytest
 
 from engine.dynamic import METHODS
 from engine.dynamic.mrp import mrp_problem, plan_mrp
-from tests.mrp_reference import LIMITS, is_feasible, random_item, simulate, stacked
+from tests.engine.dynamic.mrp.reference import LIMITS, is_feasible, random_item, simulate, stacked
 
 
 def orders(demand, method="lot_for_lot", **limits):

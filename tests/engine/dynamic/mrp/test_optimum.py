@@ -8,8 +8,15 @@ import pytest
 from engine.dynamic import METHODS, plan_lots
 from engine.dynamic.mrp import mrp_problem, plan_mrp, recursion
 from engine.errors import InfeasibleError, TimeLimitError
-from tests.instances import random_problem
-from tests.mrp_reference import LIMITS, is_feasible, optimum, random_item, simulate, stacked
+from tests.engine.dynamic.lot_sizing.cases import random_problem
+from tests.engine.dynamic.mrp.reference import (
+    LIMITS,
+    is_feasible,
+    optimum,
+    random_item,
+    simulate,
+    stacked,
+)
 
 BREAKS = [[0, 5], [30, 4.5], [70, 4.25]]
 

@@ -4,7 +4,7 @@ import pytest
 from engine import LimitError
 from engine.dynamic import lot_problem, plan_lots
 from engine.dynamic.stability import breakpoints, setup_cost_range
-from tests.instances import random_problem
+from tests.engine.dynamic.lot_sizing.cases import random_problem
 
 
 @pytest.mark.parametrize("periods", [1, 2, 6, 30])

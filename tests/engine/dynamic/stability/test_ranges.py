@@ -6,8 +6,8 @@ import pytest
 from engine import InputError, ItemErrors, LimitError
 from engine.dynamic import lot_problem, plan_lots
 from engine.dynamic.stability import cost_range, demand_range, setup_cost_range
-from tests.instances import random_problem
-from tests.stability_checks import (
+from tests.engine.dynamic.lot_sizing.cases import random_problem
+from tests.engine.dynamic.stability.checks import (
     PAPER,
     PAPER_DEMAND_STEP,
     assert_exact,

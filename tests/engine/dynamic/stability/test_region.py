@@ -6,8 +6,8 @@ import pytest
 from engine import InputError, LimitError
 from engine.dynamic import lot_problem
 from engine.dynamic.stability import Range, cost_range, demand_range, stability_region
-from tests.instances import random_problem
-from tests.stability_checks import (
+from tests.engine.dynamic.lot_sizing.cases import random_problem
+from tests.engine.dynamic.stability.checks import (
     PAPER,
     PAPER_DEMAND_STEP,
     assert_exact,

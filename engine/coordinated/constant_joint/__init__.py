@@ -1,0 +1,1 @@
+"""Order cycles that fit together, for items with constant demand."""

@@ -1,7 +1,0 @@
-"""The economic lot scheduling problem: a repeating schedule for items that share one machine."""
-
-from engine.coordinated.elsp.checker import ScheduleFault, check_schedule
-from engine.coordinated.elsp.planning import METHODS, MachinePlan, elsp_plan
-from engine.coordinated.elsp.schedule import Schedule
-
-__all__ = ["METHODS", "MachinePlan", "Schedule", "ScheduleFault", "check_schedule", "elsp_plan"]

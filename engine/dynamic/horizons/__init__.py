@@ -1,0 +1,1 @@
+"""How far ahead the forecast matters, and what cutting the horizon costs."""

@@ -1,0 +1,1 @@
+"""From sales history to an (R,Q) policy, and a policy replayed on that history."""

@@ -1,0 +1,60 @@
+"""What the jobs for items that share a supplier have in common."""
+
+from collections.abc import Sequence
+from typing import Any
+
+from templates.layouts.model import Filling
+from templates.reports.model import Chart, Curve, Fact
+from xlplugin.batch.demo import sample_rows
+from xlplugin.batch.groups import (
+    group_column,
+    label,
+    live_rows,
+    live_side,
+)
+from xlplugin.batch.jobs import _fields as fields
+from xlplugin.batch.reporting import Column, saves, total
+from xlplugin.batch.work import Solved
+
+_SUPPLIERS = [["Fittings", 300], ["Locks", 180]]
+_NAMES = [row[0] for row in sample_rows(6, 1)[1:]]
+_GROUPS = ["Fittings"] * 4 + ["Locks"] * 2
+_SETTINGS = {"live_group": "Fittings", "time_limit": 10}
+SETTINGS = (fields.TIME_LIMIT, fields.live_group("Supplier"))
+SUPPLIER: Column = ("Supplier", "text", group_column)
+_OWN_ORDERS = "ordering each item alone, with the joint cost on every order"
+
+
+def live(*masked: str) -> dict[str, Any]:
+    return live_rows(*masked) | live_side("joint_cost")
+
+
+def joint_costs(
+    parts: Sequence[Solved], alone: str, unit: str = "", how: str = _OWN_ORDERS
+) -> tuple[str, list[Fact], Chart]:
+    """What ordering together costs and saves: as a sentence, as facts and as a chart."""
+    cost, apart = total(parts, "cost"), total(parts, alone)
+    sentence = f"That costs {cost:,.2f}{unit}, {saves(cost, apart, how)}."
+    facts = [
+        Fact("cost", f"Total cost{unit}", cost, "money"),
+        Fact("saving", "Saving against planning alone", apart - cost, "money"),
+    ]
+    largest = sorted(parts, key=lambda part: -part["cost"])[:12]
+    curves = [
+        Curve(name, [total([part], output) for part in largest])
+        for name, output in (("Together", "cost"), ("Each item alone", alone))
+    ]
+    names = [label(part) for part in largest]
+    return (
+        sentence,
+        facts,
+        Chart("columns", "Cost by supplier", curves, names, y_title=f"Cost{unit}"),
+    )
+
+
+def filling(rows: Sequence[Sequence[Any]], periods: Sequence[str] = (), **more: Any) -> Filling:
+    named = [[name, group, *row] for name, group, row in zip(_NAMES, _GROUPS, rows, strict=True)]
+    return Filling(named, _SETTINGS | more, periods, _SUPPLIERS)
+
+
+COSTS = (fields.ITEM_SETUP_COST, fields.HOLDING_COST)

@@ -1,0 +1,100 @@
+"""Each family of items on one schedule."""
+
+from dataclasses import replace
+
+from templates.layouts.model import Filling, Layout, TableLayout
+from templates.reports.model import Chart, Curve, Fact, Table
+from xlplugin.batch.demo import sample_rows
+from xlplugin.batch.groups import group_column, group_table, live_rows, solve_groups
+from xlplugin.batch.job import Job, Live
+from xlplugin.batch.jobs import _fields as fields
+from xlplugin.batch.jobs._tables import order_list, orders_chart, plan_grid
+from xlplugin.batch.outcome import Outcome
+from xlplugin.batch.reporting import gap_fact, outcome, per_item, saves, total
+from xlplugin.batch.work import Work
+from xlplugin.functions import AGGREGATE_PLAN, LOT_FOR_LOT
+
+_AGGREGATES = ("pooled", "lp", "closed_form")
+_FAMILY = replace(fields.SUPPLIER, label="Family", help="Items of one family share a schedule")
+
+
+def run(work: Work) -> Outcome:
+    method = work.choice("method", _AGGREGATES)
+    parts = solve_groups(work, AGGREGATE_PLAN)
+    cost, loss = total(parts, "cost"), total(parts, "loss")
+    plain = total([work.ask(LOT_FOR_LOT, work.usable())], "cost")
+    groups: Table = group_table(
+        "Families",
+        "Family",
+        parts,
+        ("Cost", "money", "cost"),
+        ("Loss", "money", "loss"),
+        ("Loss at most", "money", "bound"),
+    )
+    items = per_item(
+        work,
+        "items",
+        "Items",
+        parts,
+        ("Family", "text", group_column),
+        ("Cost", "money", "item_cost"),
+        ("Loss", "money", "item_loss"),
+        ("Loss at most", "money", "item_bound"),
+    )
+    worst = sorted((items.rows[k] for k in work.usable()), key=lambda row: -row[3])[:10]
+    losses = Curve("Loss", [row[3] for row in worst])
+    return outcome(
+        work,
+        title="One schedule per family",
+        advice=f"Place the orders on the Orders sheet. They cost {cost:,.2f}, "
+        f"{saves(cost, plain, 'ordering lot for lot')}. Sharing schedules costs {loss:,.2f} more "
+        "than planning each item alone.",
+        method=f"AGGREGATE_PLAN, {method}",
+        facts=[
+            Fact("cost", "Total cost", cost, "money"),
+            Fact("saving", "Saving against lot-for-lot", plain - cost, "money"),
+            Fact("loss", "Loss against planning alone", loss, "money"),
+            gap_fact(cost, cost - loss),
+        ],
+        charts=[
+            orders_chart(work, parts),
+            Chart("bars", "Items that lose most", [losses], [row[0] for row in worst]),
+        ],
+        highlights=[groups],
+        tables=[plan_grid(work, parts), order_list(work, parts, "Family"), items, groups],
+    )
+
+
+_HEADER, *_SAMPLE = sample_rows(6, 12)
+# A blank must mean what it means to a run, and not the function's own default.
+_LIVE_METHOD = {"method": lambda _: (f'IF(method="","{_AGGREGATES[0]}",method)', _AGGREGATES[0])}
+JOB = Job(
+    Layout(
+        "aggregation",
+        "One schedule per family",
+        "Gives the items of a family the same order periods, and shows what that simplicity costs.",
+        (
+            fields.method(
+                _AGGREGATES, "pooled usually loses least. The others minimise the worst-case loss."
+            ),
+            fields.live_group("Family"),
+        ),
+        TableLayout(
+            "Items", fields.ITEM, (_FAMILY, fields.SETUP_COST, fields.HOLDING_COST), fields.DEMAND
+        ),
+    ),
+    Filling(
+        [
+            [row[0], "Fittings" if k < 4 else "Locks", row[1], round(0.3 - 0.03 * k, 2)]
+            + [base + own // 4 for base, own in zip(_SAMPLE[1][4:], row[4:], strict=True)]
+            for k, row in enumerate(_SAMPLE)
+        ],
+        {"method": "pooled", "live_group": "Fittings"},
+        _HEADER[4:],
+    ),
+    tuple(
+        Live(AGGREGATE_PLAN, output, live_rows("demand") | _LIVE_METHOD)
+        for output in ("why", "cost", "loss", "orders")
+    ),
+    run,
+)

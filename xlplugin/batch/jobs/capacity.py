@@ -1,0 +1,139 @@
+"""Lots for items that share a machine, within its hours in each period."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from templates.layouts.model import Field, Filling, Layout, TableLayout
+from templates.reports.model import Chart, Curve, Fact, Style, Table
+from xlplugin.batch.demo import sample_rows
+from xlplugin.batch.groups import (
+    PROOF,
+    evidence,
+    group_table,
+    label,
+    live_rows,
+    live_side,
+    solve_groups,
+)
+from xlplugin.batch.job import Job, Live
+from xlplugin.batch.jobs import _fields as fields
+from xlplugin.batch.jobs._tables import order_list, orders_chart, plan_grid
+from xlplugin.batch.outcome import Outcome
+from xlplugin.batch.reporting import counted, outcome, saves, total
+from xlplugin.batch.work import Work
+from xlplugin.functions import CLSP_PLAN, WW_PLAN
+
+_METHODS = ("auto", "mip", "lagrangian")
+_CHARTED_MACHINES = 3
+
+
+def run(work: Work) -> Outcome:
+    method = work.choice("method", _METHODS)
+    parts = solve_groups(work, CLSP_PLAN, "capacity")
+    cost, orders = total(parts, "cost"), order_list(work, parts, "Machine")
+    unlimited = total([work.ask(WW_PLAN, work.usable())], "cost")
+    columns: list[tuple[str, Style]] = [("Machine", "text"), ("Period", "text")]
+    lines = {"Load": "load", "Capacity": "capacity", "Overtime": "overtime", "Price": "prices"}
+    columns += [(name, "number") for name in lines]
+    over_time = [
+        {name: np.ravel(part[out]).tolist() for name, out in lines.items()} for part in parts
+    ]
+    load = [
+        [label(part), *row]
+        for part, found in zip(parts, over_time, strict=True)
+        for row in zip(work.table.periods, *found.values(), strict=True)
+    ]
+    charts = [
+        Chart(
+            "columns",
+            f"{label(part)}: load against capacity",
+            [Curve("Load", found["Load"]), Curve("Capacity", found["Capacity"], "line")],
+            work.table.periods,
+            y_title="Hours",
+        )
+        for part, found in zip(parts[:_CHARTED_MACHINES], over_time, strict=False)
+    ]
+    groups = group_table("Machines", "Machine", parts, ("Cost", "money", "cost"), *PROOF)
+    return outcome(
+        work,
+        title="Production plan within capacity",
+        advice=f"Run the {counted(len(orders.rows), 'lot')} on the Orders sheet. They cost "
+        f"{cost:,.2f}, {saves(cost, unlimited, 'with unlimited capacity')}: more capacity cannot "
+        "save beyond that.",
+        method=f"CLSP_PLAN, {method}",
+        facts=[
+            Fact("cost", "Total cost", cost, "money"),
+            Fact("capacity_cost", "Cost of the capacity limit", cost - unlimited, "money"),
+            Fact("overtime", "Overtime, hours", total(parts, "overtime"), "number"),
+            *evidence(parts),
+        ],
+        charts=[*charts, orders_chart(work, parts)],
+        highlights=[groups],
+        tables=[
+            plan_grid(work, parts),
+            orders,
+            Table("load", "Load", columns, load, labels=2),
+            groups,
+        ],
+    )
+
+
+_HEADER, *_SAMPLE = sample_rows(6, 8)
+_MACHINES = ["Press"] * 4 + ["Lathe"] * 2
+_COSTS = (replace(fields.SETUP_COST, help="Cost of one changeover"), fields.HOLDING_COST)
+_COMMON = (fields.TIME_LIMIT, fields.live_group("Machine"))
+_SETTINGS = {"live_group": "Press", "time_limit": 10}
+JOB = Job(
+    Layout(
+        "capacity",
+        "Production plan within capacity",
+        "Plans the lots of items that share a machine, within its hours in each period.",
+        (
+            fields.method(_METHODS, "auto is best at every size."),
+            Field(
+                "overtime_cost",
+                "Overtime cost",
+                "money per hour",
+                "The cost of an hour beyond capacity. Blank: no overtime is allowed.",
+            ),
+            *_COMMON,
+        ),
+        TableLayout(
+            "Items",
+            fields.ITEM,
+            (
+                fields.MACHINE,
+                *_COSTS,
+                Field("unit_time", "Unit time", "hours per unit", "Machine time", required=True),
+                Field("setup_time", "Setup time", "hours", "One changeover", required=True),
+                fields.OPENING_STOCK,
+            ),
+            fields.DEMAND,
+        ),
+        TableLayout(
+            "Capacity",
+            Field("group_names", "Machine", "", "As named on the Items sheet", "text"),
+            series=Field(
+                "capacity",
+                "Capacity",
+                "hours",
+                "Time available. Keep the periods of the Items sheet.",
+            ),
+        ),
+    ),
+    Filling(
+        [
+            [row[0], machine, *row[1:3], 0.1, 2, *row[3:]]
+            for row, machine in zip(_SAMPLE, _MACHINES, strict=True)
+        ],
+        _SETTINGS | {"method": "auto"},
+        _HEADER[4:],
+        [["Press", 48, 48, 48, 32, 48, 48, 48, 48], ["Lathe", *[24] * 8]],
+    ),
+    tuple(
+        Live(CLSP_PLAN, output, live_rows("demand", "opening_stock") | live_side("capacity"))
+        for output in ("why", "cost", "gap", "orders")
+    ),
+    run,
+)

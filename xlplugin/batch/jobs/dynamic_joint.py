@@ -1,0 +1,80 @@
+"""Joint replenishment under varying demand."""
+
+from templates.layouts.model import Layout, TableLayout
+from xlplugin.batch.demo import sample_rows
+from xlplugin.batch.groups import (
+    PROOF,
+    evidence,
+    group_table,
+    solve_groups,
+)
+from xlplugin.batch.job import Job, Live
+from xlplugin.batch.jobs import _fields as fields
+from xlplugin.batch.jobs._suppliers import COSTS, SETTINGS, SUPPLIER, filling, joint_costs, live
+from xlplugin.batch.jobs._tables import order_list, orders_chart, plan_grid
+from xlplugin.batch.outcome import Outcome
+from xlplugin.batch.reporting import Column, counted, outcome, per_item, total
+from xlplugin.batch.work import Work
+from xlplugin.functions import DYNAMIC_JRP
+
+_OWN_PLANS = "planning each item alone, with no regard to the joint cost"
+_METHODS = ("auto", "exact", "branch", "greedy", "partition")
+
+
+def run(work: Work) -> Outcome:
+    method = work.choice("method", _METHODS)
+    parts = solve_groups(work, DYNAMIC_JRP, "joint_cost")
+    sentence, facts, chart = joint_costs(parts, "cost_alone", how=_OWN_PLANS)
+    columns: tuple[Column, ...] = (
+        ("Orders", "count", "joint_orders"),
+        ("Cost", "money", "cost"),
+    )
+    groups = group_table("Suppliers", "Supplier", parts, *columns, *PROOF)
+    orders = counted(int(total(parts, "joint_orders")), "supplier order")
+    items: tuple[Column, ...] = (
+        SUPPLIER,
+        ("Orders", "count", "setups"),
+        ("Own cost", "money", "item_cost"),
+    )
+    return outcome(
+        work,
+        title="Joint order plan",
+        advice=f"Place {orders}, with the lines on the Orders sheet. {sentence}",
+        method=f"DYNAMIC_JRP, {method}",
+        facts=[*facts, *evidence(parts)],
+        charts=[orders_chart(work, parts), chart],
+        highlights=[groups],
+        tables=[
+            plan_grid(work, parts),
+            order_list(work, parts, "Supplier"),
+            per_item(work, "items", "Items", parts, *items),
+            groups,
+        ],
+    )
+
+
+_HEADER, *_SAMPLE = sample_rows(6, 12)
+JOB = Job(
+    Layout(
+        "dynamic-joint",
+        "Joint replenishment, varying demand",
+        "Plans the orders of items that share a supplier, when each order has a fixed cost.",
+        (
+            fields.method(_METHODS, "auto finds the optimum, or proves how near it is."),
+            *SETTINGS,
+        ),
+        TableLayout(
+            "Items",
+            fields.ITEM,
+            (fields.SUPPLIER, *COSTS, fields.OPENING_STOCK, fields.UNIT_COST),
+            fields.DEMAND,
+        ),
+        fields.SUPPLIERS,
+    ),
+    filling([[*row[1:4], None, *row[4:]] for row in _SAMPLE], _HEADER[4:], method="auto"),
+    tuple(
+        Live(DYNAMIC_JRP, output, live("demand", "opening_stock"))
+        for output in ("why", "cost", "gap", "orders")
+    ),
+    run,
+)
