@@ -40,7 +40,7 @@ class Formulation:
         self.problem, self.fixed, self.free = problem, fixed, free
         item, due = np.nonzero(problem.net)
         first = np.zeros_like(due) if earliest is None else earliest[item, due]
-        spans = due - first + 1
+        spans = (due - first + 1).astype(np.intp)
         demand = np.repeat(np.arange(len(due)), spans)
         made = np.arange(spans.sum()) - np.repeat(spans.cumsum() - spans - first, spans)
         usable = (fixed | free)[item[demand], made]

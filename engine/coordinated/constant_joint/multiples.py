@@ -175,7 +175,7 @@ class _Search:
     def _sweep(self, fewest: Floats, steps: Ints) -> None:
         """Raise the multiples one at a time, in the order in which a shrinking cycle does."""
         self._offer(fewest)
-        item = np.repeat(np.arange(len(steps)), steps)
+        item = np.repeat(np.arange(len(steps)), steps.astype(np.intp))
         if not item.size:
             return
         before = fewest[item] + (np.arange(len(item)) - (steps.cumsum() - steps)[item])

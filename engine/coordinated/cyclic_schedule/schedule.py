@@ -49,7 +49,7 @@ def run_count(multiples: Ints) -> int:
 def runs_of(multiples: Ints) -> tuple[Ints, Ints]:
     """Every run of one repeat: its item, and the basic periods since that item's first run."""
     counts = periods_in_repeat(multiples) // multiples
-    item = np.repeat(np.arange(len(multiples)), counts)
+    item = np.repeat(np.arange(len(multiples)), counts.astype(np.intp))
     return item, (np.arange(len(item)) - (counts.cumsum() - counts)[item]) * multiples[item]
 
 

@@ -19,7 +19,7 @@ from engine.evidence import Progress
 
 MOST_PERIODS = 5_000
 _NO_ORDER = -1
-_WORST = np.iinfo(np.int64).max
+_WORST = np.iinfo(np.int32).max  # above any rank, and an integer that Pyodide's numpy can hold
 
 
 @dataclass(frozen=True, eq=False)

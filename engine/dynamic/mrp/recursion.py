@@ -82,7 +82,7 @@ class _Search:
 
     def __init__(self, grid: Grid, aim: Ints) -> None:
         self.grid = grid
-        self.origin = np.arange(len(aim)) * SPAN
+        self.origin = np.arange(len(aim), dtype=np.int64) * SPAN
         self.least, self.most, self.aim = (
             sums.T + self.origin for sums in (grid.ahead(), grid.most, aim)
         )
