@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from xlplugin.declaration import WorksheetFunction
+from xlplugin.worksheet_function import WorksheetFunction
 
 
 class Figure(NamedTuple):

@@ -12,8 +12,8 @@ import numpy as np
 from benchmarks.harness import Figure, demand, within
 from xlplugin.cells.faults import ERROR_NUMBERS
 from xlplugin.cells.kinds import PerItem, Series
-from xlplugin.declaration import WorksheetFunction
 from xlplugin.functions import all_functions
+from xlplugin.worksheet_function import WorksheetFunction
 
 ONE_CHAIN = "SERIAL_PLAN"
 SUMMED = ("LOT_COMPARE", "AGGREGATE_PLAN")

@@ -1,6 +1,7 @@
 """One solved call: the usable items' result, the others' faults, and any output as cells."""
 
-from typing import TYPE_CHECKING, Any, NamedTuple
+from collections.abc import Mapping
+from typing import Generic, NamedTuple
 
 import numpy as np
 
@@ -10,23 +11,19 @@ from engine.evidence import Progress
 from xlplugin.cells.faults import CallFault, Fault, error_code
 from xlplugin.cells.inputs import Inputs, read_inputs
 from xlplugin.cells.kinds import Frame
-from xlplugin.cells.outputs import Cell, Output, Rows, Scope, padded, side_by_side, to_rows
-
-if TYPE_CHECKING:
-    from collections.abc import Mapping
-
-    from xlplugin.declaration import WorksheetFunction
+from xlplugin.cells.outputs import Cell, Output, Result, Rows, Scope, padded, side_by_side, to_rows
+from xlplugin.declaration import Declaration
 
 _NOTHING = np.arange(0)
 
 
-class Answer(NamedTuple):
+class Answer(NamedTuple, Generic[Result]):
     """`result` is what the solver returned for the items in `solved`, or None if it never ran."""
 
-    function: "WorksheetFunction"
+    function: Declaration[Result]
     frame: Frame
     solved: Ints
-    result: Any = None
+    result: Result | None = None
     failure: Fault | None = None
     """What spoiled the whole call, if anything did."""
     inputs: Inputs | None = None
@@ -66,16 +63,17 @@ class Answer(NamedTuple):
             return [[cell] for cell in rows[0]]
         return rows
 
-    def output(self, name: str) -> Output:
+    def output(self, name: str) -> Output[Result]:
         return self.function.outputs_by_name[name]
 
-    def _field(self, output: Output) -> Rows:
+    def _field(self, output: Output[Result]) -> Rows:
         """One field, with a row of errors in the place of each item that has no answer."""
         if output.scope is Scope.ROWS and self._listed:
             return self._listing(output)
         if output.scope in (Scope.SINGLE, Scope.ROWS):
             if self.faults:  # a total must not skip an item in silence
                 raise CallFault(self.faults[min(self.faults)])
+            assert self.result is not None  # without faults, the solver has run
             return to_rows(output.get(self.result))
         rows = [] if self.result is None else to_rows(output.get(self.result))
         if not self.faults:
@@ -89,14 +87,16 @@ class Answer(NamedTuple):
 
     @property
     def _listed(self) -> bool:
-        return self.function.lists_by_item and not self.frame.one_series
+        return self.function.row_items is not None and not self.frame.one_series
 
-    def _listing(self, output: Output) -> Rows:
+    def _listing(self, output: Output[Result]) -> Rows:
         """Several rows for each item, or one of errors. With headers, item numbers come first."""
         items: list[int] = []
         rows: Rows = []
         if self.result is not None:
-            items, rows = self.solved[self.result.item].tolist(), to_rows(output.get(self.result))
+            assert self.function.row_items is not None
+            items = self.solved[self.function.row_items(self.result)].tolist()
+            rows = to_rows(output.get(self.result))
         width = len(rows[0]) if rows else max(1, len(output.headers))
         for item, fault in self.faults.items():
             items.append(item)
@@ -144,12 +144,12 @@ class Answer(NamedTuple):
 
 
 def solve_call(
-    function: "WorksheetFunction",
-    cells: "Mapping[str, Any]",
+    function: Declaration[Result],
+    cells: Mapping[str, object],
     *,
     table: bool = False,
     progress: Progress | None = None,
-) -> Answer:
+) -> Answer[Result]:
     """Read the cells and solve, setting aside each item that the cells or the engine reject."""
     try:
         inputs = read_inputs(function.args, cells, table=table)
@@ -180,7 +180,7 @@ def solve_call(
             return Answer(function, frame, usable, result, inputs=inputs)
 
 
-def _set_aside(inputs: Inputs, usable: Ints, errors: "Mapping[int, LotwiseError]") -> None:
+def _set_aside(inputs: Inputs, usable: Ints, errors: Mapping[int, LotwiseError]) -> None:
     for index, error in errors.items():
         item = int(usable[index])
         inputs.frame.faults[item] = inputs.fault(error, item)

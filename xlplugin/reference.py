@@ -6,8 +6,8 @@ from pathlib import Path
 from typing import Any
 
 from xlplugin.cells.blocks import as_rows
-from xlplugin.declaration import WorksheetFunction
 from xlplugin.functions import all_functions
+from xlplugin.worksheet_function import WorksheetFunction
 
 _INTRODUCTION = """\
 # Function reference

@@ -56,18 +56,18 @@ class TableLayout:
 
 @dataclass(frozen=True)
 class Layout:
-    """A planning job's workbook. `side` is a second table, such as suppliers or receipts."""
+    """A planning job's workbook. `sides` are further tables, such as suppliers or receipts."""
 
     name: str
     title: str
     purpose: str
     settings: tuple[Field, ...]
     items: TableLayout
-    side: TableLayout | None = None
+    sides: tuple[TableLayout, ...] = ()
 
     @property
     def tables(self) -> tuple[TableLayout, ...]:
-        return (self.items, self.side) if self.side else (self.items,)
+        return (self.items, *self.sides)
 
 
 @dataclass(frozen=True)
@@ -77,7 +77,8 @@ class Filling:
     rows: Sequence[Sequence[Any]]
     settings: Mapping[str, Any] = field(default_factory=dict)
     periods: Sequence[str] = ()
-    side_rows: Sequence[Sequence[Any]] = ()
+    sides: Sequence[Sequence[Sequence[Any]]] = ()
+    """The rows of each of the layout's side tables."""
 
 
 @dataclass(frozen=True)

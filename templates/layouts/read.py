@@ -28,11 +28,11 @@ class Setting(NamedTuple):
 
 @dataclass(frozen=True)
 class Filled:
-    """What a planner entered. `side` is None if that table is absent or has no rows."""
+    """What a planner entered. `sides` has those tables that have rows, by their layout's sheet."""
 
     settings: dict[str, Setting]
     items: ItemTable
-    side: ItemTable | None
+    sides: dict[str, ItemTable]
 
 
 def model_of(book: Book) -> str | None:
@@ -67,8 +67,8 @@ def read_filled(book: Book, layout: Layout, options: ReadOptions) -> Filled:
     for field in layout.items.columns:
         if field.required and field.name not in items.columns:
             raise FileError(f'{items.sheet} has no column "{field.label}".')
-    side = read_sheet(book, layout.side, options, items) if layout.side else None
-    return Filled(settings, items, side)
+    found = {side.sheet: read_sheet(book, side, options, items) for side in layout.sides}
+    return Filled(settings, items, {name: table for name, table in found.items() if table})
 
 
 def _same(cell: Any, *labels: str) -> bool:

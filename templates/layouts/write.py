@@ -65,7 +65,7 @@ def write_layout(layout: Layout, filling: Filling, live: Sequence[Formula], path
         workbook.set_calc_mode("auto", calc_id=191029)
         formats = Formats(workbook)
         _start_sheet(workbook, formats, layout, filling)
-        for table, rows in zip(layout.tables, (filling.rows, filling.side_rows), strict=False):
+        for table, rows in zip(layout.tables, (filling.rows, *filling.sides), strict=False):
             _table_sheet(workbook, formats, table, rows, filling.periods)
             _name_ranges(workbook, table, main=table is layout.items)
         _live_sheet(workbook, formats, layout, filling, live)
@@ -209,7 +209,7 @@ def _live_sheet(
         for name, table, rows in zip(
             ("item_count", "side_count"),
             layout.tables,
-            (filling.rows, filling.side_rows),
+            (filling.rows, *filling.sides),
             strict=False,
         )
     ]

@@ -3,27 +3,49 @@
 from collections.abc import Callable, Sequence
 from difflib import get_close_matches
 from functools import partial
-from typing import Any
+from typing import Protocol
 
 from templates.layouts.model import SHOWN_GROUP, Formula
+from templates.reading.item_table import ItemTable
 from templates.reports.model import Fact, Table
 from xlplugin.batch.job import Range, Ranges
 from xlplugin.batch.outcome import Remark
-from xlplugin.batch.reporting import Column, gap_fact, total
-from xlplugin.batch.work import Place, Solved, Work
+from xlplugin.batch.reporting import Column, gap_fact
+from xlplugin.batch.solved import Solved
+from xlplugin.batch.work import Assembled, Place, Work
 from xlplugin.cells.faults import VALUE, CallFault, Fault
-from xlplugin.declaration import WorksheetFunction
+from xlplugin.cells.outputs import Result
+from xlplugin.worksheet_function import WorksheetFunction
 
-PROOF: tuple[Column, ...] = (
-    ("Gap", "percent", "gap"),
-    ("Status", "text", "status"),
+
+class HasStatus(Protocol):
+    @property
+    def status(self) -> str: ...
+
+
+class Proven(HasStatus, Protocol):
+    """A result for items together, with its evidence."""
+
+    @property
+    def cost(self) -> float: ...
+    @property
+    def bound(self) -> float: ...
+    @property
+    def gap(self) -> float: ...
+
+
+PROOF: tuple[Column[Proven], ...] = (
+    ("Gap", "percent", lambda plan: plan.gap),
+    ("Status", "text", lambda plan: plan.status),
 )
 _MOST_COMPARED = 200
 _WORST_FIRST = ("relaxation", "time limit", "feasible", "optimal")
 
 
-def solve_groups(work: Work, function: WorksheetFunction, shared: str = "") -> list[Solved]:
-    """Plan each group without its bad items. The side table holds the `shared` argument."""
+def solve_groups(
+    work: Work, function: WorksheetFunction[Result], shared: str = ""
+) -> list[Solved[Result]]:
+    """Plan each group without its bad items. The first side table holds the `shared` argument."""
     groups: dict[str, list[int]] = {}
     for item in range(len(work.table.ids)):
         groups.setdefault(_group(work, item).casefold(), []).append(item)
@@ -31,7 +53,7 @@ def solve_groups(work: Work, function: WorksheetFunction, shared: str = "") -> l
         for item in groups.pop("", ()):
             work.fail(item, Fault(VALUE, "is blank, while other items have one", "group"))
     if shared:
-        work.places[shared] = lambda item, period: _side_place(work, shared, item, period)
+        work = work.using(**{shared: Assembled(place=partial(_side_place, work, shared))})
     else:
         _remark_on_lookalikes(work, groups)
     parts = []
@@ -42,7 +64,7 @@ def solve_groups(work: Work, function: WorksheetFunction, shared: str = "") -> l
         while items := work.usable(members):
             try:
                 given = {shared: _shared_cells(work, shared, name)} if shared else {}
-                answer = work.ask(function, items, **given).answer
+                answer = work.ask(function, items, "", **given).answer
                 if answer.failure is None:
                     parts.append(Solved(answer, items, name))
                     work.heed(answer, items)
@@ -79,16 +101,20 @@ def _group(work: Work, item: int) -> str:
     return str(names[item] or "") if names else ""
 
 
+def _side(work: Work) -> ItemTable | None:
+    return next(iter(work.sides.values()), None)
+
+
 def _side_rows(work: Work, group: str) -> list[int]:
     """Where items name no group at all, a side table's only row serves them."""
-    ids = work.side.ids if work.side else []
+    ids = side.ids if (side := _side(work)) else []
     if len(ids) == 1 and not any(work.table.columns.get("group", ())):
         return [0]
     return [row for row, name in enumerate(ids) if name.casefold() == group.casefold()]
 
 
-def _shared_cells(work: Work, name: str, group: str) -> Any:
-    side, rows = work.side, _side_rows(work, group)
+def _shared_cells(work: Work, name: str, group: str) -> object:
+    side, rows = _side(work), _side_rows(work, group)
     if side is None or len(rows) != 1:
         cause = f'is given more than once for "{group}"' if rows else f'is not given for "{group}"'
         raise CallFault(Fault(VALUE, cause if group else "is unknown without a group", name))
@@ -101,7 +127,7 @@ def _shared_cells(work: Work, name: str, group: str) -> Any:
 
 
 def _side_place(work: Work, name: str, item: int, period: int) -> Place:
-    side, rows = work.side, _side_rows(work, _group(work, item))
+    side, rows = _side(work), _side_rows(work, _group(work, item))
     if side is None or not rows:
         return work.place(Fault(VALUE, "", "group"), item)
     field: str | int | None = name if name in side.columns else None
@@ -110,36 +136,34 @@ def _side_place(work: Work, name: str, item: int, period: int) -> Place:
     return side.sheet, side.address(rows[-1], field)
 
 
-def group_table(title: str, heading: str, parts: Sequence[Solved], *columns: Column) -> Table:
-    """A row per group, of single-cell outputs."""
+def group_table(
+    title: str, heading: str, parts: Sequence[Solved[Result]], *columns: Column[Result]
+) -> Table:
+    """A row per group, of figures for the whole group."""
     return Table(
         "groups",
         title,
         [(heading, "text"), ("Items", "count"), *((header, style) for header, style, _ in columns)],
-        [[label(p), len(p.items), *(p[output] for *_, output in columns)] for p in parts],
+        [[label(p), len(p.items), *(p.each(get).item() for *_, get in columns)] for p in parts],
     )
 
 
-def label(part: Solved) -> str:
+def label(part: Solved[Result]) -> str:
     return part.group or "All items"
 
 
-def group_column(part: Solved) -> list[str]:
-    return [part.group] * len(part.items)
-
-
-def evidence(parts: Sequence[Solved]) -> list[Fact]:
+def evidence(plans: Sequence[Proven]) -> list[Fact]:
     """The bound and gap of all groups together, and the weakest status among them."""
-    bound = total(parts, "bound")
+    bound = sum(plan.bound for plan in plans)
     return [
         Fact("bound", "Proven lower bound", bound, "money"),
-        gap_fact(total(parts, "cost"), bound),
-        status(parts),
+        gap_fact(sum(plan.cost for plan in plans), bound),
+        status(plans),
     ]
 
 
-def status(parts: Sequence[Solved]) -> Fact:
-    return Fact("status", "Status", min((p["status"] for p in parts), key=_WORST_FIRST.index))
+def status(plans: Sequence[HasStatus]) -> Fact:
+    return Fact("status", "Status", min((plan.status for plan in plans), key=_WORST_FIRST.index))
 
 
 def live_rows(*names: str) -> dict[str, Callable[[Ranges], Range]]:

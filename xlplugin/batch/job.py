@@ -5,9 +5,10 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from templates.layouts.model import Filling, Layout
-from xlplugin.batch.outcome import Outcome
-from xlplugin.batch.work import Work
-from xlplugin.declaration import WorksheetFunction
+from templates.layouts.read import Filled
+from xlplugin.batch.outcome import Outcome, Stages
+from xlplugin.batch.work import Work, begin
+from xlplugin.worksheet_function import WorksheetFunction
 
 Range = tuple[str, Any]
 """A piece of a formula, and the cells that it gives for the example."""
@@ -37,3 +38,6 @@ class Job:
     @property
     def title(self) -> str:
         return self.layout.title
+
+    def plan(self, source: str, filled: Filled, stages: Stages | None = None) -> Outcome:
+        return self.run(begin(self.layout, source, filled, stages))

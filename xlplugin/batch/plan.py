@@ -10,7 +10,6 @@ from templates.reading.files import open_book
 from templates.reading.tables import ItemTable, read_table
 from xlplugin.batch.jobs import lot_sizing
 from xlplugin.batch.outcome import Outcome, Stages, check_output, save, stage
-from xlplugin.batch.work import Work
 
 _PRICE = (
     "price",
@@ -85,7 +84,7 @@ def plan_book(book: Book, options: PlanOptions, stages: Stages | None = None) ->
         items = _read(book, options)
         apart = items.sheet.strip().lower() != lot_sizing.RECEIPTS.sheet.lower()
         receipts = read_sheet(book, lot_sizing.RECEIPTS, options.reading, items) if apart else None
-        filled = Filled(given, items, receipts)
+        filled = Filled(given, items, {lot_sizing.RECEIPTS.sheet: receipts} if receipts else {})
     present = {
         *filled.items.columns,
         *(k for k, s in filled.settings.items() if s.value is not None),
@@ -94,7 +93,7 @@ def plan_book(book: Book, options: PlanOptions, stages: Stages | None = None) ->
         present.add("holding_cost")
     if missing := [name for name in ("setup_cost", "holding_cost") if name not in present]:
         raise MissingCosts(filled.items.sheet, missing)
-    return lot_sizing.run(Work(book.name, filled, stages))
+    return lot_sizing.JOB.plan(book.name, filled, stages)
 
 
 def _read(book: Book, options: PlanOptions) -> ItemTable:

@@ -3,7 +3,6 @@
 from collections.abc import Sequence
 from dataclasses import replace
 from datetime import datetime
-from typing import Any
 
 import numpy as np
 
@@ -13,27 +12,39 @@ from templates.reading.tables import ItemTable
 from templates.reports.model import Chart, Error, Fact, Report, Style, Table
 from xlplugin import __version__
 from xlplugin.batch.outcome import Outcome
-from xlplugin.batch.work import Solved, Work
+from xlplugin.batch.solved import Getter, Solved
+from xlplugin.batch.work import Work
 from xlplugin.cells.faults import NA
+from xlplugin.cells.outputs import Result
 
 _SHOWN = 12
-Column = tuple[str, Style, Any]
+Column = tuple[str, Style, Getter[Result]]
 """A heading, a style, and where the values come from."""
 
 _PLACES: list[tuple[str, Style]] = [(name, "text") for name in ("Item", "Sheet", "Cell", "Cause")]
 
 
-def per_item(work: Work, key: str, title: str, parts: Sequence[Solved], *columns: Column) -> Table:
+def per_item(
+    work: Work,
+    key: str,
+    title: str,
+    parts: Sequence[Solved[Result]],
+    *columns: Column[Result],
+    group: str = "",
+) -> Table:
     """A row for every item in the file's order, with errors for those that failed.
 
-    Each column's source is an output's name, or a function of the solved part. A source with
-    a value per period fills a column for each, under the period's name.
+    A source with a value per period fills a column for each, under the period's name. With
+    `group`, a first column of that heading names each item's group.
     """
     headers: list[tuple[str, Style]] = [(work.table.id_header, "text")]
-    found: dict[int, list[Any]] = {k: [work.table.ids[k]] for p in parts for k in p.items}
+    headers += [(group, "text")] * bool(group)
+    found: dict[int, list[object]] = {
+        k: [work.table.ids[k], *[part.group] * bool(group)] for part in parts for k in part.items
+    }
     for header, style, source in columns:
         for part in parts:
-            values = np.asarray(source(part) if callable(source) else part[source])
+            values = part.each(source)
             table = values.reshape(len(part.items), -1)
             if table.dtype.kind == "f" and not np.isfinite(table).all():
                 table = np.where(np.isnan(table), None, table.clip(-LARGEST, LARGEST))  # type: ignore[call-overload]
@@ -75,8 +86,9 @@ def outcome(
         top = Table("remarks", "Items that need attention", [_PLACES[0], *_PLACES[2:]], rows)
         highlights = [*highlights, top]
     inputs = [_inputs("inputs", "Inputs", work.table)]
-    if work.side:
-        inputs.append(_inputs("side_inputs", f"Inputs, {work.side.sheet}"[:31], work.side))
+    for k, side in enumerate(work.sides.values(), start=1):
+        key = "side_inputs" if k == 1 else f"side_inputs_{k}"
+        inputs.append(_inputs(key, f"Inputs, {side.sheet}"[:31], side))
     report = Report(
         title=title,
         advice=advice,
@@ -146,11 +158,6 @@ def saves(cost: float, other: float, otherwise: str) -> str:
     share = f" ({abs(other - cost) / other:.1%})" if other > 0 else ""
     way = "less" if cost < other else "more"
     return f"which is {abs(other - cost):,.2f}{share} {way} than {otherwise}"
-
-
-def total(parts: Sequence[Solved], output: str) -> float:
-    """An output added up over all items and groups."""
-    return float(sum(np.sum(part[output]) for part in parts))
 
 
 def gap_fact(cost: float, bound: float, label: str = "Proven gap to the optimum") -> Fact:

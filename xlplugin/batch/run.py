@@ -11,7 +11,6 @@ from templates.reading.files import SUFFIXES, open_book
 from xlplugin.batch.jobs import JOBS
 from xlplugin.batch.outcome import Outcome, Stages, check_output, save, stage
 from xlplugin.batch.plan import PlanOptions, plan_book
-from xlplugin.batch.work import Work
 
 _REPORT = "-report"
 
@@ -36,7 +35,7 @@ def run_book(
     if model not in JOBS:
         raise FileError(f'{book.name} is a template for "{model}", which this Lotwise lacks.')
     job = JOBS[model]
-    return job.run(Work(book.name, read_filled(book, job.layout, reading), stages))
+    return job.plan(book.name, read_filled(book, job.layout, reading), stages)
 
 
 def run_files(

@@ -67,7 +67,7 @@ def _ranges(layout: Layout, example: Filling) -> dict[str, tuple[str, Any]]:
     for field in layout.settings:
         name = setting_range(layout, field.name)
         ranges[name] = (name, example.settings.get(field.name))
-    for table, rows in zip(layout.tables, (example.rows, example.side_rows), strict=False):
+    for table, rows in zip(layout.tables, (example.rows, *example.sides), strict=False):
         for c, field in enumerate((table.key, *table.columns)):
             ranges[field.name] = (field.name, _column(rows, c))
         if table.series:

@@ -1,22 +1,23 @@
 """One table being planned: its cells go to worksheet functions, and faults back to their cells."""
 
 import re
-from collections.abc import Callable, Sequence
-from dataclasses import dataclass
-from typing import Any
-
-import numpy as np
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from typing import NamedTuple
 
 from templates.errors import FileError
+from templates.layouts.model import Layout
 from templates.layouts.read import Filled, Setting
+from templates.reading.item_table import ItemTable
 from xlplugin.answer import Answer
 from xlplugin.batch.outcome import Remark, Stages, stage
+from xlplugin.batch.solved import Solved
 from xlplugin.batch.units import in_periods
 from xlplugin.cells.blocks import read_number
 from xlplugin.cells.faults import VALUE, Fault
 from xlplugin.cells.kinds import Series
-from xlplugin.cells.outputs import Scope
-from xlplugin.declaration import WorksheetFunction
+from xlplugin.cells.outputs import Result
+from xlplugin.worksheet_function import WorksheetFunction
 
 Place = tuple[str, str]
 """A sheet and a cell."""
@@ -24,61 +25,41 @@ Locate = Callable[[int, int], Place]
 """Where an argument's cell came from, given the item and the column within the argument."""
 
 
-@dataclass(frozen=True)
-class Solved:
-    """An answer for some of the table's rows. `items` are those that have one."""
+class Assembled(NamedTuple):
+    """An argument that is not simply a column or a setting."""
 
-    answer: Answer
-    items: list[int]
-    group: str = ""
-
-    def __getitem__(self, name: str) -> Any:
-        """An output: an array over `items`, one value, or a table of its own."""
-        output = self.answer.output(name)
-        values = output.get(self.answer.result)
-        if output.scope in (Scope.SINGLE, Scope.ROWS):
-            return values
-        return self.of_items(values)
-
-    def of_items(self, values: Any) -> Any:
-        """Values from the solver's own result, without the items that it failed on."""
-        if len(self.items) == len(self.answer.solved):
-            return np.asarray(values)
-        return np.asarray(values)[~np.isin(self.answer.solved, list(self.answer.faults))]
+    rows: Sequence[Sequence[object]] | None = None
+    """A row for each of the table's items."""
+    place: Locate | None = None
 
 
+@dataclass(frozen=True, eq=False)
 class Work:
-    """A planner's inputs, and all that has been found wrong or remarkable in them so far."""
+    """A planner's inputs, which never change, and a log of what is wrong or remarkable in them."""
 
-    def __init__(self, source: str, filled: Filled, stages: Stages | None) -> None:
-        self.source = source
-        self.settings = dict(filled.settings)
-        self.table = in_periods(filled.items, self.setting("periods_per_year"))
-        self.side = filled.side
-        self.stages = stages
-        self.failures: dict[int, Remark] = {}
-        self.codes: dict[int, str] = {}
-        self.remarks: list[Remark] = []
-        self.places: dict[str, Locate] = {}
-        """For arguments that are not simply a column or a setting."""
-        self.rows: dict[str, Sequence[Sequence[Any]]] = {}
-        """Arguments that a job has put together, with a row for each of the table's items."""
+    source: str
+    settings: Mapping[str, Setting]
+    table: ItemTable
+    sides: Mapping[str, ItemTable]
+    """The other tables that have rows, by their layout's sheet."""
+    stages: Stages | None = None
+    assembled: Mapping[str, Assembled] = field(default_factory=dict)
+    failures: dict[int, Remark] = field(default_factory=dict)
+    codes: dict[int, str] = field(default_factory=dict)
+    remarks: list[Remark] = field(default_factory=list)
 
-    def setting(self, name: str, default: Any = None) -> Any:
+    def using(self, **assembled: Assembled) -> "Work":
+        """The same work and log, with more arguments."""
+        return replace(self, assembled={**self.assembled, **assembled})
+
+    @property
+    def method(self) -> str:
+        """The method as the layout spells it."""
+        return str(self.settings["method"].value)
+
+    def setting(self, name: str, default: object = None) -> object:
         value = self.settings[name].value if name in self.settings else None
         return default if value is None else value
-
-    def choice(self, name: str, choices: Sequence[str]) -> str:
-        """A setting that is one of a few words. Blank is the first."""
-        typed = str(self.setting(name, choices[0])).strip().casefold()
-        for choice in choices:
-            if choice.casefold() == typed:
-                # A blank setting must not leave the function to a default of its own.
-                self.settings[name] = self.settings.get(name, Setting(None, name))._replace(
-                    value=choice
-                )
-                return choice
-        raise self.unusable(Fault(VALUE, f"must be one of {', '.join(choices)}", name))
 
     def number(self, name: str, item: int = 0) -> float | Fault:
         """An item's cell, or else the setting, as a number: NaN if it is blank."""
@@ -90,10 +71,10 @@ class Work:
         everything = range(len(self.table.ids))
         return [k for k in (everything if items is None else items) if k not in self.failures]
 
-    def column(self, name: str, items: Sequence[int]) -> Any:
+    def column(self, name: str, items: Sequence[int]) -> object:
         """An argument's cells, with the setting of the same name for its blanks or its absence."""
-        if name in self.rows:
-            return [self.rows[name][k] for k in items]
+        if name in self.assembled and (rows := self.assembled[name].rows) is not None:
+            return [rows[k] for k in items]
         default = self.setting(name)
         if name not in self.table.columns:
             return default
@@ -101,8 +82,12 @@ class Work:
         return [[default if cells[k] is None else cells[k]] for k in items]
 
     def ask(
-        self, function: WorksheetFunction, items: Sequence[int], doing: str = "", **given: Any
-    ) -> Solved:
+        self,
+        function: WorksheetFunction[Result],
+        items: Sequence[int],
+        doing: str = "",
+        **given: object,
+    ) -> Solved[Result]:
         """Call a function on some items, with arguments taken by name where they are not given."""
         cells = {arg.name: self.column(arg.name, items) for arg in function.args}
         for arg in function.args:
@@ -113,7 +98,7 @@ class Work:
         answered = [] if answer.failure else answer.solved.tolist()
         return Solved(answer, [items[k] for k in answered if k not in answer.faults])
 
-    def solve(self, function: WorksheetFunction, **given: Any) -> Solved:
+    def solve(self, function: WorksheetFunction[Result], **given: object) -> Solved[Result]:
         """Plan every usable item, and record what is wrong with each that has no answer."""
         items = self.require_any()
         solved = self.ask(function, items, "Planning", **given)
@@ -126,7 +111,7 @@ class Work:
         self.heed(answer, items)
         return solved
 
-    def heed(self, answer: Answer, items: Sequence[int]) -> None:
+    def heed(self, answer: Answer[Result], items: Sequence[int]) -> None:
         """Pass on the function's warnings: those of its notes that do not start with OK."""
         for k, text in answer.notes().items():
             if not text.startswith("OK"):
@@ -156,8 +141,8 @@ class Work:
 
     def place(self, fault: Fault, item: int) -> Place:
         name, table = fault.argument or "", self.table
-        if name in self.places:
-            return self.places[name](item, fault.column or 0)
+        if name in self.assembled and (locate := self.assembled[name].place):
+            return locate(item, fault.column or 0)
         if name in ("demand", "history"):
             return table.sheet, table.address(item, fault.column or 0)
         if name in table.columns and (
@@ -172,6 +157,22 @@ class Work:
         name = fault.argument or ""
         label = self.settings[name].label if name in self.settings else name.replace("_", " ")
         return f"{self.table.headings.get(name, label)} {_in_words(fault.cause)}".strip()
+
+
+def begin(layout: Layout, source: str, filled: Filled, stages: Stages | None = None) -> Work:
+    """The work on a layout's tables: in periods, and with a blank method set to the first one."""
+    per_year = filled.settings.get("periods_per_year")
+    table = in_periods(filled.items, per_year and per_year.value)
+    work = Work(source, filled.settings, table, filled.sides, stages)
+    choices = next((each.choices for each in layout.settings if each.name == "method"), ())
+    if not choices:
+        return work
+    typed = str(work.setting("method", choices[0])).strip().casefold()
+    for choice in choices:
+        if choice.casefold() == typed:
+            setting = work.settings.get("method", Setting(None, "method"))._replace(value=choice)
+            return replace(work, settings={**work.settings, "method": setting})
+    raise work.unusable(Fault(VALUE, f"must be one of {', '.join(choices)}", "method"))
 
 
 def _in_words(text: str) -> str:

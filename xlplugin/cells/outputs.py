@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Sequence
 from enum import Enum
-from typing import Any, NamedTuple
+from typing import Any, Generic, NamedTuple, TypeVar
 
 import numpy as np
 
@@ -11,6 +11,8 @@ from xlplugin.cells.faults import NUM
 
 Cell = float | int | str
 Rows = list[list[Cell]]
+Result = TypeVar("Result")
+"""What a function's solver returns."""
 
 
 class Scope(Enum):
@@ -22,7 +24,7 @@ class Scope(Enum):
     ROWS = "a table of its own"
 
 
-class Output(NamedTuple):
+class Output(NamedTuple, Generic[Result]):
     """One field of a function's answer.
 
     `get` takes what the solver returned and gives numbers or text, for the solved items only.
@@ -32,7 +34,7 @@ class Output(NamedTuple):
     name: str
     scope: Scope
     help: str
-    get: Callable[[Any], Any]
+    get: Callable[[Result], object]
     headers: tuple[str, ...] = ()
     """For a table of its own: the column names that `"table"` puts above it."""
     in_table: bool = True

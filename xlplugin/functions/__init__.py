@@ -12,7 +12,7 @@ from collections.abc import Iterator
 from importlib import import_module
 from typing import Any
 
-from xlplugin.declaration import WorksheetFunction
+from xlplugin.worksheet_function import WorksheetFunction
 
 _FIRST = "lot_sizing"
 

@@ -50,7 +50,7 @@ ORDER_SIZES = Arg(
     None,
 )
 FILL_RATE = Arg("fill_rate", PerItem(), "Share of demand to meet from stock, such as 0.95 or 95%.")
-REORDER_POINT = Arg(
+GIVEN_POINT = Arg(
     "reorder_point",
     PerItem(),
     "An order is placed when stock plus open orders less backorders is at or below this.",

@@ -12,7 +12,7 @@ from engine.evidence import Progress
 from xlplugin.cells.blocks import Block
 from xlplugin.cells.kinds import Arg, Frame, Keyword, Kind, PerItem, PerPeriod, size_fault
 from xlplugin.cells.outputs import Output, Scope
-from xlplugin.declaration import Example, WorksheetFunction
+from xlplugin.declaration import Example
 from xlplugin.functions._common import (
     DEMAND,
     HOLDING_COST,
@@ -24,6 +24,7 @@ from xlplugin.functions._common import (
     field,
     note,
 )
+from xlplugin.worksheet_function import WorksheetFunction
 
 
 class _OfTheMachine(Kind):
@@ -105,77 +106,73 @@ def _table(plan: CapacityPlan) -> list[list[Any]]:
 
 _EACH_PERIOD = "One cell, or one per period in a row or column."
 
-FUNCTIONS = (
-    WorksheetFunction(
-        name="CLSP_PLAN",
-        category=TOGETHER,
-        summary="Production lots for items that share a machine of limited capacity, with setup "
-        "times and optional overtime, and a proven gap to the best possible plan.",
-        args=(
-            DEMAND,
-            SETUP_COST,
-            HOLDING_COST,
-            Arg("unit_time", PerItem(), "Machine hours to make one unit, per item."),
-            Arg("setup_time", PerItem(), "Machine hours to set up for one lot, per item."),
-            Arg("capacity", _OfTheMachine(), f"Machine hours in a period. {_EACH_PERIOD}"),
-            OPENING_STOCK,
-            Arg(
-                "method",
-                Keyword(METHODS),
-                "auto (default): the best plan in the time. mip: branch and bound on the whole "
-                "model. lagrangian: a quick plan from capacity prices. manne: Manne's linear "
-                "programme, a relaxation whose orders may not fit.",
-                "auto",
-            ),
-            TIME_LIMIT,
-            Arg(
-                "overtime_cost",
-                _OfTheMachine(),
-                f"Cost of each hour above capacity. {_EACH_PERIOD} Blank: no overtime then.",
-                None,
-            ),
+CLSP_PLAN = WorksheetFunction[CapacityPlan](
+    name="CLSP_PLAN",
+    category=TOGETHER,
+    summary="Production lots for items that share a machine of limited capacity, with setup "
+    "times and optional overtime, and a proven gap to the best possible plan.",
+    args=(
+        DEMAND,
+        SETUP_COST,
+        HOLDING_COST,
+        Arg("unit_time", PerItem(), "Machine hours to make one unit, per item."),
+        Arg("setup_time", PerItem(), "Machine hours to set up for one lot, per item."),
+        Arg("capacity", _OfTheMachine(), f"Machine hours in a period. {_EACH_PERIOD}"),
+        OPENING_STOCK,
+        Arg(
+            "method",
+            Keyword(METHODS),
+            "auto (default): the best plan in the time. mip: branch and bound on the whole "
+            "model. lagrangian: a quick plan from capacity prices. manne: Manne's linear "
+            "programme, a relaxation whose orders may not fit.",
+            "auto",
         ),
-        solve=_solve,
-        outputs=(
-            field("orders", Scope.PERIOD, "The quantity to make in each period."),
-            field("demand", Scope.PERIOD, "Demand as it was read.", "problem.lots.demand"),
-            field("stock", Scope.PERIOD, "Stock at the end of each period."),
-            _by_period("load", "Machine hours used in each period, setups and overtime included."),
-            _by_period("capacity", "Capacity in each period, as it was read.", "problem.capacity"),
-            _by_period("overtime", "Hours above capacity in each period."),
-            _by_period(
-                "prices", "What one more hour in each period takes off the Lagrangian bound."
-            ),
-            field("setups", Scope.ITEM, "The number of lots; for a mixed item, their mean number."),
-            field("item_cost", Scope.ITEM, "The item's setup and holding cost, without overtime."),
-            Output(
-                "mixed",
-                Scope.ITEM,
-                "1 if Manne's programme mixes several plans for the item, otherwise 0.",
-                lambda plan: plan.mixed.astype(np.int64),
-            ),
-            Output("mixed_items", Scope.ROWS, "The mixed items' numbers, or none.", _mixed_items),
-            field("overtime_cost", Scope.SINGLE, "The cost of all overtime."),
-            *evidence("Setup, holding and overtime cost of all items over the horizon.")[:-1],
-            field(
-                "status", Scope.SINGLE, "optimal, feasible or time limit; for manne, relaxation."
-            ),
+        TIME_LIMIT,
+        Arg(
+            "overtime_cost",
+            _OfTheMachine(),
+            f"Cost of each hour above capacity. {_EACH_PERIOD} Blank: no overtime then.",
+            None,
         ),
-        default=("orders",),
-        example=Example(
-            {
-                "demand": [[25, 25, 75], [20, 50, 25]],
-                "setup_cost": 0,
-                "holding_cost": 1,
-                "unit_time": 1,
-                "setup_time": 15,
-                "capacity": 100,
-            },
-            [[50, 0, 75], [20, 75, 0]],
-        ),
-        independent=False,
-        notes=_notes,
-        table=_table,
-        reports_progress=True,
     ),
+    solve=_solve,
+    outputs=(
+        field("orders", Scope.PERIOD, "The quantity to make in each period."),
+        field("demand", Scope.PERIOD, "Demand as it was read.", "problem.lots.demand"),
+        field("stock", Scope.PERIOD, "Stock at the end of each period."),
+        _by_period("load", "Machine hours used in each period, setups and overtime included."),
+        _by_period("capacity", "Capacity in each period, as it was read.", "problem.capacity"),
+        _by_period("overtime", "Hours above capacity in each period."),
+        _by_period("prices", "What one more hour in each period takes off the Lagrangian bound."),
+        field("setups", Scope.ITEM, "The number of lots; for a mixed item, their mean number."),
+        field("item_cost", Scope.ITEM, "The item's setup and holding cost, without overtime."),
+        Output(
+            "mixed",
+            Scope.ITEM,
+            "1 if Manne's programme mixes several plans for the item, otherwise 0.",
+            lambda plan: plan.mixed.astype(np.int64),
+        ),
+        Output("mixed_items", Scope.ROWS, "The mixed items' numbers, or none.", _mixed_items),
+        field("overtime_cost", Scope.SINGLE, "The cost of all overtime."),
+        *evidence("Setup, holding and overtime cost of all items over the horizon.")[:-1],
+        field("status", Scope.SINGLE, "optimal, feasible or time limit; for manne, relaxation."),
+    ),
+    default=("orders",),
+    example=Example(
+        {
+            "demand": [[25, 25, 75], [20, 50, 25]],
+            "setup_cost": 0,
+            "holding_cost": 1,
+            "unit_time": 1,
+            "setup_time": 15,
+            "capacity": 100,
+        },
+        [[50, 0, 75], [20, 75, 0]],
+    ),
+    independent=False,
+    notes=_notes,
+    table=_table,
+    reports_progress=True,
 )
+
+FUNCTIONS = (CLSP_PLAN,)

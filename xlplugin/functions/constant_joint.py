@@ -5,7 +5,7 @@ from engine.coordinated.constant_joint.multiples import METHODS, jrp_multiples
 from engine.coordinated.constant_joint.roundy import power_of_two, roundy_jrp
 from xlplugin.cells.kinds import Arg, Keyword
 from xlplugin.cells.outputs import Scope
-from xlplugin.declaration import Example, WorksheetFunction
+from xlplugin.declaration import Example
 from xlplugin.functions._common import (
     BASE_PERIOD,
     CYCLE_OUTPUTS,
@@ -19,6 +19,7 @@ from xlplugin.functions._common import (
     field,
     note,
 )
+from xlplugin.worksheet_function import WorksheetFunction
 
 
 def _cycle_notes(policy: CyclePolicy) -> dict[int, str]:
@@ -60,7 +61,7 @@ _FOUR_ITEMS = {
     "holding_cost": 10,
 }
 
-ROUNDY_JRP = WorksheetFunction(
+ROUNDY_JRP = WorksheetFunction[CyclePolicy](
     name="ROUNDY_JRP",
     category=TOGETHER,
     summary="Order cycles for items that share an ordering cost, as powers of two. Proven "
@@ -82,7 +83,7 @@ ROUNDY_JRP = WorksheetFunction(
     notes=_cycle_notes,
 )
 
-JRP_OPT = WorksheetFunction(
+JRP_OPT = WorksheetFunction[CyclePolicy](
     name="JRP_OPT",
     category=TOGETHER,
     summary="Order cycles for items that share an ordering cost, as the best whole multiples "
@@ -124,7 +125,7 @@ JRP_OPT = WorksheetFunction(
     reports_progress=True,
 )
 
-POWER_OF_TWO = WorksheetFunction(
+POWER_OF_TWO = WorksheetFunction[CyclePolicy](
     name="POWER_OF_TWO",
     category=TOGETHER,
     summary="Order cycles that fit together, as a base period times powers of two. Proven "

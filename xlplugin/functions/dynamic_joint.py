@@ -12,7 +12,7 @@ from xlplugin.cells.blocks import Block
 from xlplugin.cells.faults import VALUE, CallFault, Fault
 from xlplugin.cells.kinds import Arg, Frame, Keyword, PerPeriod, Single
 from xlplugin.cells.outputs import Output, Rows, Scope
-from xlplugin.declaration import Example, WorksheetFunction
+from xlplugin.declaration import Example
 from xlplugin.functions._common import (
     DEMAND,
     HOLDING_COST,
@@ -25,6 +25,7 @@ from xlplugin.functions._common import (
     field,
     note,
 )
+from xlplugin.worksheet_function import WorksheetFunction
 
 
 class _SharedPerPeriod(PerPeriod):
@@ -149,65 +150,65 @@ _OUTPUTS = (
 )
 
 
-FUNCTIONS = (
-    WorksheetFunction(
-        name="DYNAMIC_JRP",
-        category=TOGETHER,
-        summary="The order plan for items that share an ordering cost, such as one supplier or "
-        "truck, when demand and costs vary over time. It comes with a proven gap to the best plan.",
-        args=(
-            DEMAND,
-            Arg(
-                "joint_cost",
-                _SharedPerPeriod(),
-                "Cost of each order, however many items it holds. One cell, or a row with one "
-                "value per period.",
-            ),
-            SETUP_COST._replace(
-                help="Cost of including an item in an order. One cell, a row (per period), a "
-                "column (per item) or a block."
-            ),
-            HOLDING_COST,
-            UNIT_COST,
-            OPENING_STOCK,
-            Arg(
-                "method",
-                Keyword(METHODS),
-                "auto (default): the optimum, or within 0.01% if proving it takes long. exact: "
-                "the optimum. Federgruen and Tzur's methods: branch, greedy, partition, "
-                "partition_dynamic.",
-                "auto",
-            ),
-            Arg(
-                "gap",
-                Single(),
-                "The gap that is good enough, such as 0.01 for 1%. auto, exact and branch stop "
-                "there; partition and partition_dynamic choose intervals that guarantee it.",
-                None,
-            ),
-            Arg(
-                "interval",
-                Single(),
-                "For partition: the periods in each interval. Default: as many as guarantee gap, "
-                "or without a gap 6 (a few more beyond 64 periods).",
-                None,
-            ),
-            TIME_LIMIT,
+DYNAMIC_JRP = WorksheetFunction[JointResult](
+    name="DYNAMIC_JRP",
+    category=TOGETHER,
+    summary="The order plan for items that share an ordering cost, such as one supplier or "
+    "truck, when demand and costs vary over time. It comes with a proven gap to the best plan.",
+    args=(
+        DEMAND,
+        Arg(
+            "joint_cost",
+            _SharedPerPeriod(),
+            "Cost of each order, however many items it holds. One cell, or a row with one "
+            "value per period.",
         ),
-        solve=_solve,
-        outputs=_OUTPUTS,
-        default=("orders",),
-        example=Example(
-            {
-                "demand": [[40, 60, 10, 70, 50, 20], [5, 0, 10, 5, 0, 10]],
-                "joint_cost": 100,
-                "setup_cost": 20,
-                "holding_cost": [[1], [0.4]],
-            },
-            [[110, 0, 0, 140, 0, 0], [30, 0, 0, 0, 0, 0]],
+        SETUP_COST._replace(
+            help="Cost of including an item in an order. One cell, a row (per period), a "
+            "column (per item) or a block."
         ),
-        independent=False,
-        notes=_notes,
-        reports_progress=True,
+        HOLDING_COST,
+        UNIT_COST,
+        OPENING_STOCK,
+        Arg(
+            "method",
+            Keyword(METHODS),
+            "auto (default): the optimum, or within 0.01% if proving it takes long. exact: "
+            "the optimum. Federgruen and Tzur's methods: branch, greedy, partition, "
+            "partition_dynamic.",
+            "auto",
+        ),
+        Arg(
+            "gap",
+            Single(),
+            "The gap that is good enough, such as 0.01 for 1%. auto, exact and branch stop "
+            "there; partition and partition_dynamic choose intervals that guarantee it.",
+            None,
+        ),
+        Arg(
+            "interval",
+            Single(),
+            "For partition: the periods in each interval. Default: as many as guarantee gap, "
+            "or without a gap 6 (a few more beyond 64 periods).",
+            None,
+        ),
+        TIME_LIMIT,
     ),
+    solve=_solve,
+    outputs=_OUTPUTS,
+    default=("orders",),
+    example=Example(
+        {
+            "demand": [[40, 60, 10, 70, 50, 20], [5, 0, 10, 5, 0, 10]],
+            "joint_cost": 100,
+            "setup_cost": 20,
+            "holding_cost": [[1], [0.4]],
+        },
+        [[110, 0, 0, 140, 0, 0], [30, 0, 0, 0, 0, 0]],
+    ),
+    independent=False,
+    notes=_notes,
+    reports_progress=True,
 )
+
+FUNCTIONS = (DYNAMIC_JRP,)

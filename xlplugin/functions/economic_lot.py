@@ -6,10 +6,10 @@ import numpy as np
 
 from engine.arrays import LARGEST, Floats
 from engine.coordinated.economic_lot.eoq import EconomicOrder, economic_order
-from engine.coordinated.economic_lot.queueing import queue_lot
+from engine.coordinated.economic_lot.queueing import QueueLot, queue_lot
 from xlplugin.cells.kinds import Arg, PerItem
 from xlplugin.cells.outputs import Scope
-from xlplugin.declaration import Example, WorksheetFunction
+from xlplugin.declaration import Example
 from xlplugin.functions._common import (
     DEMAND_RATE,
     ITEM_HOLDING_COST,
@@ -18,6 +18,7 @@ from xlplugin.functions._common import (
     field,
     note,
 )
+from xlplugin.worksheet_function import WorksheetFunction
 
 
 def _economic_order(production_rate: Floats | None, **data: Any) -> EconomicOrder:
@@ -26,7 +27,7 @@ def _economic_order(production_rate: Floats | None, **data: Any) -> EconomicOrde
     return economic_order(**data, production_rate=production_rate)
 
 
-EOQ_QTY = WorksheetFunction(
+EOQ_QTY = WorksheetFunction[EconomicOrder](
     name="EOQ_QTY",
     category=STEADY,
     summary="The economic order quantity for constant demand.",
@@ -52,7 +53,7 @@ EOQ_QTY = WorksheetFunction(
     notes=lambda order: note(order.quantity == 0, "OK: with no demand or no setup cost, it is 0"),
 )
 
-QUEUE_LOT = WorksheetFunction(
+QUEUE_LOT = WorksheetFunction[QueueLot](
     name="QUEUE_LOT",
     category=STEADY,
     summary="The lot size that gets work through a busy machine soonest, queueing included, "

@@ -17,7 +17,7 @@ from xlplugin.cells.blocks import Block
 from xlplugin.cells.faults import VALUE, CallFault, Fault
 from xlplugin.cells.kinds import Arg, Frame, Keyword, PerItem, PerPeriod, Single
 from xlplugin.cells.outputs import Output, Scope
-from xlplugin.declaration import Example, WorksheetFunction
+from xlplugin.declaration import Example
 from xlplugin.functions._common import (
     DEMAND,
     HOLDING_COST,
@@ -29,6 +29,7 @@ from xlplugin.functions._common import (
     note,
 )
 from xlplugin.functions.series import SERIAL_ARGS, facilities_problem
+from xlplugin.worksheet_function import WorksheetFunction
 
 
 class _SplitCost(PerPeriod):
@@ -56,17 +57,17 @@ _STRUCTURE = Arg(
 )
 
 
-class _ByStructure(WorksheetFunction):
+class _ByStructure(WorksheetFunction[Split]):
     """`structure` decides how the other cells are read, so it is looked at first."""
 
     @cached_property
-    def _in_series(self) -> WorksheetFunction:
+    def _in_series(self) -> WorksheetFunction[Split]:
         args = (*SERIAL_ARGS, _SPLIT_AFTER._replace(kind=Single()))
-        return replace(self, args=args, solve=_split_series)
+        return replace(self, args=args, solve=_split_series)  # type: ignore[arg-type]
 
     def answer(
-        self, cells: Mapping[str, Any], *, table: bool = False, progress: Progress | None = None
-    ) -> Answer:
+        self, cells: Mapping[str, object], *, table: bool = False, progress: Progress | None = None
+    ) -> Answer[Split]:
         try:
             structure = _STRUCTURE.kind.read(_STRUCTURE, cells.get("structure"), None)  # type: ignore[arg-type]
         except CallFault as error:
@@ -101,7 +102,7 @@ def _horizon_notes(found: Horizon) -> dict[int, str]:
     ) | note(found.first_period == 0, "there is nothing to order, so later demand decides")
 
 
-WW_HORIZON = WorksheetFunction(
+WW_HORIZON = WorksheetFunction[Horizon](
     name="WW_HORIZON",
     category=TIME_VARYING,
     summary="How far ahead the forecast matters: the first period after which no demand can "

@@ -13,7 +13,7 @@ from engine.dynamic.lot_sizing.problem import LotProblem, lot_problem
 from engine.evidence import Progress, relative_gap
 from xlplugin.cells.kinds import Arg, Series
 from xlplugin.cells.outputs import Output, Rows, Scope
-from xlplugin.declaration import Example, WorksheetFunction
+from xlplugin.declaration import Example
 from xlplugin.functions._common import (
     DEMAND,
     HOLDING_COST,
@@ -24,6 +24,7 @@ from xlplugin.functions._common import (
     field,
     note,
 )
+from xlplugin.worksheet_function import WorksheetFunction
 
 
 class Planned:
@@ -78,7 +79,7 @@ def _plan(method: str, *, progress: Progress | None, **data: Any) -> Planned:
     return Planned(problem, plan_orders(problem, method, progress), optimal=method == OPTIMAL)
 
 
-def _method(name: str, summary: str, orders: list[float]) -> WorksheetFunction:
+def _method(name: str, summary: str, orders: list[float]) -> WorksheetFunction[Planned]:
     return WorksheetFunction(
         name=name,
         category=TIME_VARYING,
@@ -187,51 +188,53 @@ METHOD_FUNCTIONS = (
     ),
 )
 
-FUNCTIONS = (
-    *METHOD_FUNCTIONS,
-    WorksheetFunction(
-        name="LOT_COMPARE",
-        category=TIME_VARYING,
-        summary="The optimum and every rule, a row each: name, cost, setups, gap, and the "
-        'worst-case ratio proven for these data, or "none". Several items are added up.',
-        args=_ARGS,
-        solve=lambda progress, **data: compare_rules(lot_problem(**data), progress=progress),
-        outputs=(
-            Output("rules", Scope.ROWS, "A row per rule, with the next five fields.", _comparison),
-            _compared("name", "Each rule's name.", 0),
-            _compared("cost", "Each rule's cost.", 1),
-            _compared("setups", "Each rule's number of orders.", 2),
-            _compared("gap", "Each rule's cost ÷ optimum − 1.", 3),
-            _compared("ratio", "A proven limit on cost ÷ optimum, or none.", 4),
-            _compared("extra_bound", "A proven limit on cost − optimum (Mendoza), or none.", 5),
-        ),
-        default=("rules",),
-        example=Example(
-            {**_DATA, "output": "cost"},
-            [[c] for c in (248, 248, 258, 248, 248, 290.4, 248, 290.4, 248, 324)],
-        ),
-        independent=False,
-        table=_comparison_table,
-        reports_progress=True,
+WW_PLAN, LOT_FOR_LOT = METHOD_FUNCTIONS[0], METHOD_FUNCTIONS[-1]
+
+LOT_COMPARE = WorksheetFunction[list[RuleResult]](
+    name="LOT_COMPARE",
+    category=TIME_VARYING,
+    summary="The optimum and every rule, a row each: name, cost, setups, gap, and the "
+    'worst-case ratio proven for these data, or "none". Several items are added up.',
+    args=_ARGS,
+    solve=lambda progress, **data: compare_rules(lot_problem(**data), progress=progress),
+    outputs=(
+        Output("rules", Scope.ROWS, "A row per rule, with the next five fields.", _comparison),
+        _compared("name", "Each rule's name.", 0),
+        _compared("cost", "Each rule's cost.", 1),
+        _compared("setups", "Each rule's number of orders.", 2),
+        _compared("gap", "Each rule's cost ÷ optimum − 1.", 3),
+        _compared("ratio", "A proven limit on cost ÷ optimum, or none.", 4),
+        _compared("extra_bound", "A proven limit on cost − optimum (Mendoza), or none.", 5),
     ),
-    WorksheetFunction(
-        name="PLAN_COST",
-        category=TIME_VARYING,
-        summary="The cost of your own order plan, and how far it is above the optimum. A plan "
-        "that runs short has no cost.",
-        args=(
-            Arg("orders", Series(follows=True), "Your orders, in the shape of demand."),
-            *_ARGS,
-        ),
-        solve=_own_plan,
-        outputs=(
-            _DEMAND,
-            _ORDERS,
-            *_FOLLOWS,
-            field("shortage", Scope.PERIOD, "Demand unmet at each period's end.", "plan.shortage"),
-        ),
-        default=("cost",),
-        example=Example({"orders": [72, 0, 142, 0, 283, 0], **_DATA}, [[290.4]]),
-        notes=Planned.notes,
+    default=("rules",),
+    example=Example(
+        {**_DATA, "output": "cost"},
+        [[c] for c in (248, 248, 258, 248, 248, 290.4, 248, 290.4, 248, 324)],
     ),
+    independent=False,
+    table=_comparison_table,
+    reports_progress=True,
 )
+
+PLAN_COST = WorksheetFunction[Planned](
+    name="PLAN_COST",
+    category=TIME_VARYING,
+    summary="The cost of your own order plan, and how far it is above the optimum. A plan "
+    "that runs short has no cost.",
+    args=(
+        Arg("orders", Series(follows=True), "Your orders, in the shape of demand."),
+        *_ARGS,
+    ),
+    solve=_own_plan,
+    outputs=(
+        _DEMAND,
+        _ORDERS,
+        *_FOLLOWS,
+        field("shortage", Scope.PERIOD, "Demand unmet at each period's end.", "plan.shortage"),
+    ),
+    default=("cost",),
+    example=Example({"orders": [72, 0, 142, 0, 283, 0], **_DATA}, [[290.4]]),
+    notes=Planned.notes,
+)
+
+FUNCTIONS = (*METHOD_FUNCTIONS, LOT_COMPARE, PLAN_COST)

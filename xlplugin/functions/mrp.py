@@ -15,7 +15,7 @@ from xlplugin.cells.blocks import Block, locate
 from xlplugin.cells.faults import NUM, VALUE, CallFault, Fault
 from xlplugin.cells.kinds import Arg, Frame, Keyword, Kind, PerItem, Series, Single, size_fault
 from xlplugin.cells.outputs import Output, Scope
-from xlplugin.declaration import Example, WorksheetFunction
+from xlplugin.declaration import Example
 from xlplugin.functions._common import (
     DEMAND,
     HOLDING_COST,
@@ -26,6 +26,7 @@ from xlplugin.functions._common import (
     field,
     free_periods,
 )
+from xlplugin.worksheet_function import WorksheetFunction
 
 _OPTIMUM = ("optimal", "exact")
 
@@ -207,7 +208,9 @@ def _part(name: str, help: str) -> Output:
     return field(name, Scope.ITEM, help, f"plan.{name}", in_table=False)
 
 
-MRP_PLAN = WorksheetFunction(
+MRP_PLAN = WorksheetFunction[
+    Ordered
+](
     name="MRP_PLAN",
     category=TIME_VARYING,
     summary="The cheapest orders, by release period, under lead time, safety stock, minimum, "

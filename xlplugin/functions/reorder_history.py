@@ -12,18 +12,19 @@ from engine.stochastic.reorder_history.smoothing import METHODS, Forecast, smoot
 from engine.stochastic.reorder_history.update import update_rq
 from xlplugin.cells.kinds import Arg, Keyword, PerItem
 from xlplugin.cells.outputs import Output, Scope
-from xlplugin.declaration import Example, WorksheetFunction
+from xlplugin.declaration import Example
 from xlplugin.functions._common import ITEM_HOLDING_COST, ITEM_SETUP_COST, STEADY, field, note
 from xlplugin.functions._uncertain import (
     FILL_RATE,
+    GIVEN_POINT,
     HISTORY,
     LEAD_TIME_SD,
     OPTIONAL_COSTS,
     QUANTITY,
-    REORDER_POINT,
     DistributionName,
     item_fields,
 )
+from xlplugin.worksheet_function import WorksheetFunction
 
 Remarks = list[tuple[Any, str]]
 
@@ -54,7 +55,7 @@ def _history_remarks(history: Floats, forecast: Forecast, data: dict[str, Any]) 
     ]
 
 
-class _Smoothed:
+class Smoothed:
     def __init__(self, history: Floats, horizon: Floats, sd_exponent: Floats, **data: Any) -> None:
         self._history, self._data = history, data
         self.forecast = smooth_forecast(history, **data)
@@ -77,7 +78,7 @@ class _Smoothed:
         return _joined([intermittent, *remarks])
 
 
-class _Updated:
+class Updated:
     def __init__(self, history: Floats, **data: Any) -> None:
         self._history, self._data = history, data
         self.policy = update_rq(history, **data)
@@ -109,7 +110,7 @@ class _Updated:
         return _joined(remarks)
 
 
-class _Replayed:
+class Replayed:
     def __init__(self, history: Floats, **data: Any) -> None:
         self._history = history
         self.replay = backtest_rq(history, **data)
@@ -181,147 +182,149 @@ def _replayed(name: str, scope: Scope, help: str) -> Output:
     return field(name, scope, help, f"replay.{name}")
 
 
-FUNCTIONS = (
-    WorksheetFunction(
-        name="SMOOTH_FORECAST",
-        category=STEADY,
-        summary="A forecast and its error from sales history, by exponential smoothing with or "
-        "without trend, or by Croston's method. Gives level, trend and MAD.",
-        args=(
-            HISTORY,
-            _ALPHA,
-            _BETA,
-            _MAD_ALPHA,
-            *_START,
-            _METHOD,
-            Arg("horizon", PerItem(), "The periods that forecast and sd cover. Default 1.", 1.0),
-            _SD_EXPONENT,
-        ),
-        solve=_Smoothed,
-        outputs=(
-            *_state("forecast"),
-            field("rate", Scope.ITEM, "Expected demand in the next period.", "forecast.rate"),
-            field("forecast", Scope.ITEM, "Expected demand over the horizon.", "demand"),
-            field("sd", Scope.ITEM, "Its standard deviation, from the MAD."),
-            field("fitted", Scope.PERIOD, "The forecast that was made for each past period."),
-        ),
-        default=("level", "trend", "mad"),
-        example=Example(
-            {"history": [112, 96, 84, 106, 110], "alpha": 0.2, "level": 100, "mad": 10},
-            [[101.485, 0, 10.5638]],
-        ),
-        notes=_Smoothed.notes,
+SMOOTH_FORECAST = WorksheetFunction[Smoothed](
+    name="SMOOTH_FORECAST",
+    category=STEADY,
+    summary="A forecast and its error from sales history, by exponential smoothing with or "
+    "without trend, or by Croston's method. Gives level, trend and MAD.",
+    args=(
+        HISTORY,
+        _ALPHA,
+        _BETA,
+        _MAD_ALPHA,
+        *_START,
+        _METHOD,
+        Arg("horizon", PerItem(), "The periods that forecast and sd cover. Default 1.", 1.0),
+        _SD_EXPONENT,
     ),
-    WorksheetFunction(
-        name="RQ_UPDATE",
-        category=STEADY,
-        summary="A reorder point and order quantity for a fill rate, straight from sales history. "
-        "Picks a distribution that suits each item.",
-        args=(
-            HISTORY,
-            _LEAD_TIME,
-            ITEM_SETUP_COST,
-            ITEM_HOLDING_COST,
-            FILL_RATE,
-            _ALPHA,
-            _BETA,
-            *_START,
-            _SD_EXPONENT,
-            Arg(
-                "distribution",
-                DistributionName(("auto", *DISTRIBUTIONS)),
-                "auto (default) picks one per item and allows for error in the forecast. normal, "
-                "gamma, poisson and negative_binomial take the forecast and its MAD as they are.",
-                "auto",
-            ),
-            _REVIEW_PERIOD,
-            _MAD_ALPHA,
-            _METHOD,
-            LEAD_TIME_SD,
-            Arg(
-                "drift",
-                PerItem(),
-                'For "auto": how far the demand rate of an erratic item may move, as a share of '
-                f"that rate. Default {DRIFT}; 0 if the rate is known to be stable.",
-                DRIFT,
-            ),
-        ),
-        solve=_Updated,
-        outputs=(
-            *item_fields("policy.service", "reorder_point", "quantity"),
-            field("distribution", Scope.ITEM, "The distribution used.", "policy.distribution"),
-            *item_fields("policy.service", "fill_rate", "safety_stock", "on_hand"),
-            field("cost", Scope.ITEM, "Setup and holding cost per period.", "policy.cost"),
-            field("rate", Scope.ITEM, "Mean demand per period in the model.", "policy.rate"),
-            field("sd", Scope.ITEM, "Deviation of one period's demand in the model.", "policy.sd"),
-            *_state("policy.forecast"),
-        ),
-        default=("reorder_point", "quantity"),
-        example=Example(
-            {
-                "history": 92,
-                "lead_time": 2,
-                "setup_cost": 200,
-                "holding_cost": 1.5,
-                "fill_rate": 0.95,
-                "level": 132,
-                "mad": 42,
-            },
-            [[313.68, 184.75]],
-        ),
-        notes=_Updated.notes,
+    solve=Smoothed,
+    outputs=(
+        *_state("forecast"),
+        field("rate", Scope.ITEM, "Expected demand in the next period.", "forecast.rate"),
+        field("forecast", Scope.ITEM, "Expected demand over the horizon.", "demand"),
+        field("sd", Scope.ITEM, "Its standard deviation, from the MAD."),
+        field("fitted", Scope.PERIOD, "The forecast that was made for each past period."),
     ),
-    WorksheetFunction(
-        name="RQ_BACKTEST",
-        category=STEADY,
-        summary="Replays a reorder point and order quantity on actual history. Gives the fill "
-        "rate, the mean stock and the number of orders that they would have led to.",
-        args=(
-            HISTORY,
-            REORDER_POINT,
-            QUANTITY,
-            _LEAD_TIME,
-            *OPTIONAL_COSTS,
-            Arg(
-                "opening_stock",
-                PerItem(),
-                "Stock before the first period. Default: reorder point plus quantity.",
-                None,
-            ),
-            _REVIEW_PERIOD,
-            Arg(
-                "warm_up",
-                PerItem(),
-                "Periods at the start that are replayed but left out of the results. Default 0.",
-                0.0,
-            ),
-        ),
-        solve=_Replayed,
-        outputs=(
-            _replayed("fill_rate", Scope.ITEM, "Share of demand met from stock."),
-            _replayed("on_hand", Scope.ITEM, "Mean stock at the end of a period."),
-            _replayed("setups", Scope.ITEM, "The number of orders."),
-            _replayed("backorders", Scope.ITEM, "Mean units owed at the end of a period."),
-            _replayed("demand", Scope.ITEM, "Total demand, without returns."),
-            _replayed("served", Scope.ITEM, "The part of it that was met from stock."),
-            _replayed("cost", Scope.ITEM, "Setup, holding and backorder cost per period."),
-            _replayed("total_cost", Scope.ITEM, "The same over the whole replay."),
-            field(
-                "total_fill_rate",
-                Scope.SINGLE,
-                "All items' served demand over all their demand.",
-                in_table=False,
-            ),
-            _replayed("stock", Scope.PERIOD, "Stock at the end of each period."),
-            _replayed("balance", Scope.PERIOD, "Stock less backorders at the end of each period."),
-            _replayed("orders", Scope.PERIOD, "What was ordered in each period."),
-            _replayed("shortage", Scope.PERIOD, "The demand in each period that had to wait."),
-        ),
-        default=("fill_rate", "on_hand", "setups"),
-        example=Example(
-            {"history": [4, 4, 4, 4], "reorder_point": 2, "quantity": 6, "lead_time": 1},
-            [[0.75, 1.5, 2]],
-        ),
-        notes=_Replayed.notes,
+    default=("level", "trend", "mad"),
+    example=Example(
+        {"history": [112, 96, 84, 106, 110], "alpha": 0.2, "level": 100, "mad": 10},
+        [[101.485, 0, 10.5638]],
     ),
+    notes=Smoothed.notes,
 )
+
+RQ_UPDATE = WorksheetFunction[Updated](
+    name="RQ_UPDATE",
+    category=STEADY,
+    summary="A reorder point and order quantity for a fill rate, straight from sales history. "
+    "Picks a distribution that suits each item.",
+    args=(
+        HISTORY,
+        _LEAD_TIME,
+        ITEM_SETUP_COST,
+        ITEM_HOLDING_COST,
+        FILL_RATE,
+        _ALPHA,
+        _BETA,
+        *_START,
+        _SD_EXPONENT,
+        Arg(
+            "distribution",
+            DistributionName(("auto", *DISTRIBUTIONS)),
+            "auto (default) picks one per item and allows for error in the forecast. normal, "
+            "gamma, poisson and negative_binomial take the forecast and its MAD as they are.",
+            "auto",
+        ),
+        _REVIEW_PERIOD,
+        _MAD_ALPHA,
+        _METHOD,
+        LEAD_TIME_SD,
+        Arg(
+            "drift",
+            PerItem(),
+            'For "auto": how far the demand rate of an erratic item may move, as a share of '
+            f"that rate. Default {DRIFT}; 0 if the rate is known to be stable.",
+            DRIFT,
+        ),
+    ),
+    solve=Updated,
+    outputs=(
+        *item_fields("policy.service", "reorder_point", "quantity"),
+        field("distribution", Scope.ITEM, "The distribution used.", "policy.distribution"),
+        *item_fields("policy.service", "fill_rate", "safety_stock", "on_hand"),
+        field("cost", Scope.ITEM, "Setup and holding cost per period.", "policy.cost"),
+        field("rate", Scope.ITEM, "Mean demand per period in the model.", "policy.rate"),
+        field("sd", Scope.ITEM, "Deviation of one period's demand in the model.", "policy.sd"),
+        *_state("policy.forecast"),
+    ),
+    default=("reorder_point", "quantity"),
+    example=Example(
+        {
+            "history": 92,
+            "lead_time": 2,
+            "setup_cost": 200,
+            "holding_cost": 1.5,
+            "fill_rate": 0.95,
+            "level": 132,
+            "mad": 42,
+        },
+        [[313.68, 184.75]],
+    ),
+    notes=Updated.notes,
+)
+
+RQ_BACKTEST = WorksheetFunction[Replayed](
+    name="RQ_BACKTEST",
+    category=STEADY,
+    summary="Replays a reorder point and order quantity on actual history. Gives the fill "
+    "rate, the mean stock and the number of orders that they would have led to.",
+    args=(
+        HISTORY,
+        GIVEN_POINT,
+        QUANTITY,
+        _LEAD_TIME,
+        *OPTIONAL_COSTS,
+        Arg(
+            "opening_stock",
+            PerItem(),
+            "Stock before the first period. Default: reorder point plus quantity.",
+            None,
+        ),
+        _REVIEW_PERIOD,
+        Arg(
+            "warm_up",
+            PerItem(),
+            "Periods at the start that are replayed but left out of the results. Default 0.",
+            0.0,
+        ),
+    ),
+    solve=Replayed,
+    outputs=(
+        _replayed("fill_rate", Scope.ITEM, "Share of demand met from stock."),
+        _replayed("on_hand", Scope.ITEM, "Mean stock at the end of a period."),
+        _replayed("setups", Scope.ITEM, "The number of orders."),
+        _replayed("backorders", Scope.ITEM, "Mean units owed at the end of a period."),
+        _replayed("demand", Scope.ITEM, "Total demand, without returns."),
+        _replayed("served", Scope.ITEM, "The part of it that was met from stock."),
+        _replayed("cost", Scope.ITEM, "Setup, holding and backorder cost per period."),
+        _replayed("total_cost", Scope.ITEM, "The same over the whole replay."),
+        field(
+            "total_fill_rate",
+            Scope.SINGLE,
+            "All items' served demand over all their demand.",
+            in_table=False,
+        ),
+        _replayed("stock", Scope.PERIOD, "Stock at the end of each period."),
+        _replayed("balance", Scope.PERIOD, "Stock less backorders at the end of each period."),
+        _replayed("orders", Scope.PERIOD, "What was ordered in each period."),
+        _replayed("shortage", Scope.PERIOD, "The demand in each period that had to wait."),
+    ),
+    default=("fill_rate", "on_hand", "setups"),
+    example=Example(
+        {"history": [4, 4, 4, 4], "reorder_point": 2, "quantity": 6, "lead_time": 1},
+        [[0.75, 1.5, 2]],
+    ),
+    notes=Replayed.notes,
+)
+
+FUNCTIONS = (SMOOTH_FORECAST, RQ_UPDATE, RQ_BACKTEST)

@@ -7,11 +7,12 @@ from xlplugin.cells.blocks import Block
 from xlplugin.cells.faults import VALUE, CallFault, Fault
 from xlplugin.cells.kinds import Arg, Frame, Numbers, Series
 from xlplugin.cells.outputs import Rows, Scope
-from xlplugin.declaration import Example, WorksheetFunction
+from xlplugin.declaration import Example
 from xlplugin.functions._common import (
     TIME_VARYING,
     field,
 )
+from xlplugin.worksheet_function import WorksheetFunction
 
 
 class _OneSeries(Series):
@@ -79,7 +80,7 @@ def _serial_notes(plan: SerialPlan) -> dict[int, str]:
     return {}
 
 
-SERIAL_PLAN = WorksheetFunction(
+SERIAL_PLAN = WorksheetFunction[SerialPlan](
     name="SERIAL_PLAN",
     category=TIME_VARYING,
     summary="The cheapest orders for one product that passes through facilities in series, "

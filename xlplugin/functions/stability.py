@@ -21,7 +21,7 @@ from engine.dynamic.stability.region import POINTS
 from xlplugin.cells.blocks import Block
 from xlplugin.cells.kinds import Arg, Frame, Keyword, PerPeriod, Single
 from xlplugin.cells.outputs import Output, Rows, Scope
-from xlplugin.declaration import Example, WorksheetFunction
+from xlplugin.declaration import Example
 from xlplugin.functions._common import (
     DEMAND,
     HOLDING_COST,
@@ -32,6 +32,7 @@ from xlplugin.functions._common import (
     field,
     note,
 )
+from xlplugin.worksheet_function import WorksheetFunction
 
 
 class _DemandStep(PerPeriod):
@@ -85,7 +86,7 @@ def _range_notes(what: str, found: Range) -> dict[int, str]:
     return notes | note(edge, "OK: the data are at the very edge of the plan's range")
 
 
-class _Cuts(NamedTuple):
+class Cuts(NamedTuple):
     """A region's rows, without those at which no b keeps the plan."""
 
     region: Region
@@ -101,11 +102,11 @@ class _Cuts(NamedTuple):
         )
 
 
-def _cuts(**values: Any) -> _Cuts:
+def _cuts(**values: Any) -> Cuts:
     region = _solved(stability_region, **values)
     found = ~np.isnan(region.low)
     rows = np.column_stack([column[found] for column in (region.a, region.low, region.high)])
-    return _Cuts(region, np.nonzero(found)[0], rows)
+    return Cuts(region, np.nonzero(found)[0], rows)
 
 
 def _cut_column(name: str, help: str, column: int) -> Output:
@@ -124,108 +125,111 @@ def _plan_notes(found: Breakpoints) -> dict[int, str]:
     )
 
 
-FUNCTIONS = (
-    WorksheetFunction(
-        name="WW_STABILITY",
-        category=TIME_VARYING,
-        summary="How far costs may move before the optimal plan changes: the range of a for "
-        "costs + a × steps. By default a is the change in setup cost.",
-        args=(
-            *_DATA,
-            _optional(_SETUP_STEP, 1.0),
-            _optional(_HOLDING_STEP, 0.0),
-            _BASIS,
-            UNIT_COST,
-            OPENING_STOCK,
-        ),
-        solve=partial(_solved, cost_range),
-        outputs=_ends("a"),
-        default=("low", "high"),
-        example=Example({**_EXAMPLE, "setup_step": 1, "holding_step": -1}, [[-1.5, 0.25]]),
-        notes=partial(_range_notes, "a cost"),
-        reports_progress=True,
+WW_STABILITY = WorksheetFunction[Range](
+    name="WW_STABILITY",
+    category=TIME_VARYING,
+    summary="How far costs may move before the optimal plan changes: the range of a for "
+    "costs + a × steps. By default a is the change in setup cost.",
+    args=(
+        *_DATA,
+        _optional(_SETUP_STEP, 1.0),
+        _optional(_HOLDING_STEP, 0.0),
+        _BASIS,
+        UNIT_COST,
+        OPENING_STOCK,
     ),
-    WorksheetFunction(
-        name="WW_DEMAND_RANGE",
-        category=TIME_VARYING,
-        summary="How far demand may move before the optimal order periods change: the range of b "
-        "for demand + b × step.",
-        args=(*_DATA, _DEMAND_STEP, _BASIS, UNIT_COST, OPENING_STOCK),
-        solve=partial(_solved, demand_range),
-        outputs=_ends("b"),
-        default=("low", "high"),
-        example=Example({**_EXAMPLE, "demand_step": [-1, 0, 1]}, [[-0.5, 1]]),
-        notes=partial(_range_notes, "a demand"),
-        reports_progress=True,
-    ),
-    WorksheetFunction(
-        lists_by_item=True,
-        name="WW_REGION",
-        category=TIME_VARYING,
-        summary="Where the optimal order periods hold when costs move by a × steps and demand by "
-        "b × step: rows of a, lowest b and highest b. For a block, each row starts with its item.",
-        args=(
-            *_DATA,
-            _SETUP_STEP,
-            _HOLDING_STEP,
-            _DEMAND_STEP,
-            _BASIS,
-            Arg("points", Single(), f"How many values of a, at least 2. Default {POINTS}.", POINTS),
-        ),
-        solve=_cuts,
-        outputs=(
-            field(
-                "region",
-                Scope.ROWS,
-                "A row for each a, from one end of the region to the other.",
-                "rows",
-                headers=("a", "Lowest b", "Highest b"),
-            ),
-            _cut_column("a", "The a of each row.", 0),
-            _cut_column("low", "The lowest b of each row.", 1),
-            _cut_column("high", "The highest b of each row.", 2),
-        ),
-        default=("region",),
-        example=Example(
-            {
-                **_EXAMPLE,
-                "setup_step": 1,
-                "holding_step": -1,
-                "demand_step": [-1, 0, 1],
-                "basis": "recursion",
-                "points": 3,
-            },
-            [[-1 / 3, -1, 1], [2 / 15, -0.25, 1], [0.6, 1, 1]],
-        ),
-        notes=_Cuts.notes,
-        reports_progress=True,
-    ),
-    WorksheetFunction(
-        lists_by_item=True,
-        name="WW_BREAKPOINTS",
-        category=TIME_VARYING,
-        summary="Every optimal plan as setup cost ÷ holding cost rises, a row each: the ratios "
-        "between which it holds, its setups and its part-periods. For a block, each row starts "
-        "with its item.",
-        args=(DEMAND,),
-        solve=breakpoints,
-        outputs=(
-            Output(
-                "plans",
-                Scope.ROWS,
-                "A row per plan, with the next four fields.",
-                _plans,
-                ("From ratio", "To ratio", "Setups", "Part-periods"),
-            ),
-            field("low", Scope.ROWS, "The least ratio at which each plan is optimal."),
-            field("high", Scope.ROWS, "The greatest ratio at which each plan is optimal."),
-            field("setups", Scope.ROWS, "Each plan's number of orders."),
-            field("part_periods", Scope.ROWS, "Each plan's end-of-period stock, summed."),
-            field("orders", Scope.ROWS, "Each plan's orders, with periods across."),
-        ),
-        default=("plans",),
-        example=Example({"demand": [3, 2, 1]}, [[0, 1, 3, 0], [1, 3, 2, 1], [3, 1e30, 1, 4]]),
-        notes=_plan_notes,
-        reports_progress=True,
-    ),
+    solve=partial(_solved, cost_range),
+    outputs=_ends("a"),
+    default=("low", "high"),
+    example=Example({**_EXAMPLE, "setup_step": 1, "holding_step": -1}, [[-1.5, 0.25]]),
+    notes=partial(_range_notes, "a cost"),
+    reports_progress=True,
 )
+
+WW_DEMAND_RANGE = WorksheetFunction[Range](
+    name="WW_DEMAND_RANGE",
+    category=TIME_VARYING,
+    summary="How far demand may move before the optimal order periods change: the range of b "
+    "for demand + b × step.",
+    args=(*_DATA, _DEMAND_STEP, _BASIS, UNIT_COST, OPENING_STOCK),
+    solve=partial(_solved, demand_range),
+    outputs=_ends("b"),
+    default=("low", "high"),
+    example=Example({**_EXAMPLE, "demand_step": [-1, 0, 1]}, [[-0.5, 1]]),
+    notes=partial(_range_notes, "a demand"),
+    reports_progress=True,
+)
+
+WW_REGION = WorksheetFunction[Cuts](
+    row_items=lambda found: found.item,
+    name="WW_REGION",
+    category=TIME_VARYING,
+    summary="Where the optimal order periods hold when costs move by a × steps and demand by "
+    "b × step: rows of a, lowest b and highest b. For a block, each row starts with its item.",
+    args=(
+        *_DATA,
+        _SETUP_STEP,
+        _HOLDING_STEP,
+        _DEMAND_STEP,
+        _BASIS,
+        Arg("points", Single(), f"How many values of a, at least 2. Default {POINTS}.", POINTS),
+    ),
+    solve=_cuts,
+    outputs=(
+        field(
+            "region",
+            Scope.ROWS,
+            "A row for each a, from one end of the region to the other.",
+            "rows",
+            headers=("a", "Lowest b", "Highest b"),
+        ),
+        _cut_column("a", "The a of each row.", 0),
+        _cut_column("low", "The lowest b of each row.", 1),
+        _cut_column("high", "The highest b of each row.", 2),
+    ),
+    default=("region",),
+    example=Example(
+        {
+            **_EXAMPLE,
+            "setup_step": 1,
+            "holding_step": -1,
+            "demand_step": [-1, 0, 1],
+            "basis": "recursion",
+            "points": 3,
+        },
+        [[-1 / 3, -1, 1], [2 / 15, -0.25, 1], [0.6, 1, 1]],
+    ),
+    notes=Cuts.notes,
+    reports_progress=True,
+)
+
+WW_BREAKPOINTS = WorksheetFunction[Breakpoints](
+    row_items=lambda found: found.item,
+    name="WW_BREAKPOINTS",
+    category=TIME_VARYING,
+    summary="Every optimal plan as setup cost ÷ holding cost rises, a row each: the ratios "
+    "between which it holds, its setups and its part-periods. For a block, each row starts "
+    "with its item.",
+    args=(DEMAND,),
+    solve=breakpoints,
+    outputs=(
+        Output(
+            "plans",
+            Scope.ROWS,
+            "A row per plan, with the next four fields.",
+            _plans,
+            ("From ratio", "To ratio", "Setups", "Part-periods"),
+        ),
+        field("low", Scope.ROWS, "The least ratio at which each plan is optimal."),
+        field("high", Scope.ROWS, "The greatest ratio at which each plan is optimal."),
+        field("setups", Scope.ROWS, "Each plan's number of orders."),
+        field("part_periods", Scope.ROWS, "Each plan's end-of-period stock, summed."),
+        field("orders", Scope.ROWS, "Each plan's orders, with periods across."),
+    ),
+    default=("plans",),
+    example=Example({"demand": [3, 2, 1]}, [[0, 1, 3, 0], [1, 3, 2, 1], [3, 1e30, 1, 4]]),
+    notes=_plan_notes,
+    reports_progress=True,
+)
+
+FUNCTIONS = (WW_STABILITY, WW_DEMAND_RANGE, WW_REGION, WW_BREAKPOINTS)

@@ -3,7 +3,7 @@
 from engine.stochastic.stochastic_joint import JointPolicy, stochastic_jrp
 from xlplugin.cells.kinds import Arg, Numbers
 from xlplugin.cells.outputs import Output, Scope
-from xlplugin.declaration import Example, WorksheetFunction
+from xlplugin.declaration import Example
 from xlplugin.functions._common import (
     BACKORDER_COST,
     ITEM_HOLDING_COST,
@@ -21,6 +21,7 @@ from xlplugin.functions._uncertain import (
     item_fields,
 )
 from xlplugin.functions.reorder.whole_units import stock_notes
+from xlplugin.worksheet_function import WorksheetFunction
 
 
 def _joint_notes(policy: JointPolicy) -> dict[int, str]:
@@ -44,7 +45,7 @@ def _joint_notes(policy: JointPolicy) -> dict[int, str]:
 
 _COSTS = (ITEM_SETUP_COST, ITEM_HOLDING_COST, BACKORDER_COST)
 
-STOCHASTIC_JRP = WorksheetFunction(
+STOCHASTIC_JRP = WorksheetFunction[JointPolicy](
     name="STOCHASTIC_JRP",
     category=TOGETHER,
     summary="Min-max levels and one review period for items that share an ordering cost and "

@@ -13,11 +13,11 @@ from xlplugin.batch.outcome import Outcome
 from xlplugin.cells.blocks import read_number
 from xlplugin.cells.faults import Fault
 from xlplugin.cells.outputs import Rows
-from xlplugin.declaration import WorksheetFunction
 from xlplugin.functions import all_functions
 from xlplugin.hosts import buttons
 from xlplugin.hosts.host import Host, Page, Trouble, sheet_name
 from xlplugin.hosts.xlwings_book import read_grid, register, selection, write_page
+from xlplugin.worksheet_function import WorksheetFunction
 
 _POINTS_PER_CHARACTER = 5.5  # Lite measures a column in points
 

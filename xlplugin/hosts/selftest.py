@@ -7,8 +7,9 @@ from templates.reading.book import column_letters
 from xlplugin.cells.blocks import as_rows
 from xlplugin.cells.faults import VALUE
 from xlplugin.cells.outputs import padded
-from xlplugin.declaration import Example, WorksheetFunction
+from xlplugin.declaration import Example
 from xlplugin.hosts.host import Formula, Page
+from xlplugin.worksheet_function import WorksheetFunction
 
 FIRST_VERDICT = 3
 """The row, counting from 0, at which the checks' names and verdicts start."""

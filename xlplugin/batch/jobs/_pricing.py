@@ -4,7 +4,7 @@ from math import isnan
 
 from templates.errors import FileError
 from templates.layouts.model import Field
-from xlplugin.batch.work import Place, Work
+from xlplugin.batch.work import Assembled, Place, Work
 from xlplugin.cells.faults import NUM, VALUE, Fault
 
 _YEARLY = 0.08
@@ -34,11 +34,11 @@ BREAKS = tuple(
 )
 
 
-def apply_holding_rate(work: Work) -> None:
+def with_holding_rate(work: Work) -> Work:
     """Fill the blanks in the holding cost with rate × price."""
     columns = work.table.columns
     if "holding_rate" not in columns and work.setting("holding_rate") is None:
-        return
+        return work
     if work.setting("holding_cost") is not None:
         raise FileError("Give a holding rate or --holding-cost, but not both.")
     price = "item_price" if "item_price" in columns else "unit_cost"
@@ -59,7 +59,7 @@ def apply_holding_rate(work: Work) -> None:
         elif cell is None and not isnan(per_year):
             cost /= per_year
         costs.append([cost])
-    work.rows["holding_cost"] = costs
+    return work.using(holding_cost=Assembled(costs))
 
 
 def _holding(work: Work, item: int, price: str) -> float | Fault:
@@ -84,20 +84,18 @@ def _holding(work: Work, item: int, price: str) -> float | Fault:
     return product
 
 
-def gather_price_breaks(work: Work) -> None:
+def with_price_breaks(work: Work) -> Work:
     """Put each item's break columns side by side, as `MRP_PLAN` takes them."""
     table = work.table
     used = [k for k, f in enumerate(BREAKS) if any(table.columns.get(f.name, ()))]
     if not used:
-        return
+        return work
     names = [field.name for field in BREAKS[: max(4, used[-1] // 2 * 2 + 2)]]
     blank = [None] * len(table.ids)
-    work.rows["price_breaks"] = list(
-        zip(*(table.columns.get(n, blank) for n in names), strict=True)
-    )
+    rows = list(zip(*(table.columns.get(n, blank) for n in names), strict=True))
 
     def place(item: int, column: int) -> Place:
         name = names[column]
         return table.sheet, table.address(item, name if name in table.columns else None)
 
-    work.places["price_breaks"] = place
+    return work.using(price_breaks=Assembled(rows, place))

@@ -7,21 +7,20 @@ from templates.layouts.model import Filling
 from templates.reports.model import Chart, Curve, Fact
 from xlplugin.batch.demo import sample_rows
 from xlplugin.batch.groups import (
-    group_column,
     label,
     live_rows,
     live_side,
 )
 from xlplugin.batch.jobs import _fields as fields
-from xlplugin.batch.reporting import Column, saves, total
-from xlplugin.batch.work import Solved
+from xlplugin.batch.reporting import saves
+from xlplugin.batch.solved import Getter, Solved, total
+from xlplugin.cells.outputs import Result
 
 _SUPPLIERS = [["Fittings", 300], ["Locks", 180]]
 _NAMES = [row[0] for row in sample_rows(6, 1)[1:]]
 _GROUPS = ["Fittings"] * 4 + ["Locks"] * 2
 _SETTINGS = {"live_group": "Fittings", "time_limit": 10}
 SETTINGS = (fields.TIME_LIMIT, fields.live_group("Supplier"))
-SUPPLIER: Column = ("Supplier", "text", group_column)
 _OWN_ORDERS = "ordering each item alone, with the joint cost on every order"
 
 
@@ -30,19 +29,23 @@ def live(*masked: str) -> dict[str, Any]:
 
 
 def joint_costs(
-    parts: Sequence[Solved], alone: str, unit: str = "", how: str = _OWN_ORDERS
+    parts: Sequence[Solved[Result]],
+    together: Getter[Result],
+    alone: Getter[Result],
+    unit: str = "",
+    how: str = _OWN_ORDERS,
 ) -> tuple[str, list[Fact], Chart]:
     """What ordering together costs and saves: as a sentence, as facts and as a chart."""
-    cost, apart = total(parts, "cost"), total(parts, alone)
+    cost, apart = total(parts, together), total(parts, alone)
     sentence = f"That costs {cost:,.2f}{unit}, {saves(cost, apart, how)}."
     facts = [
         Fact("cost", f"Total cost{unit}", cost, "money"),
         Fact("saving", "Saving against planning alone", apart - cost, "money"),
     ]
-    largest = sorted(parts, key=lambda part: -part["cost"])[:12]
+    largest = sorted(parts, key=lambda part: -part.total(together))[:12]
     curves = [
-        Curve(name, [total([part], output) for part in largest])
-        for name, output in (("Together", "cost"), ("Each item alone", alone))
+        Curve(name, [part.total(get) for part in largest])
+        for name, get in (("Together", together), ("Each item alone", alone))
     ]
     names = [label(part) for part in largest]
     return (
@@ -54,7 +57,7 @@ def joint_costs(
 
 def filling(rows: Sequence[Sequence[Any]], periods: Sequence[str] = (), **more: Any) -> Filling:
     named = [[name, group, *row] for name, group, row in zip(_NAMES, _GROUPS, rows, strict=True)]
-    return Filling(named, _SETTINGS | more, periods, _SUPPLIERS)
+    return Filling(named, _SETTINGS | more, periods, (_SUPPLIERS,))
 
 
 COSTS = (fields.ITEM_SETUP_COST, fields.HOLDING_COST)

@@ -1,24 +1,39 @@
 """Tables and charts that the reports of plans over time share."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
+from typing import Protocol
 
 import numpy as np
 
+from engine.arrays import Floats
 from templates.reports.model import Chart, Curve, Style, Table
 from xlplugin.batch.reporting import per_item
-from xlplugin.batch.work import Solved, Work
+from xlplugin.batch.solved import Getter, Solved
+from xlplugin.batch.work import Work
+from xlplugin.cells.outputs import Result
 
 
-def plan_grid(work: Work, parts: Sequence[Solved]) -> Table:
-    return per_item(work, "plan", "Plan", parts, ("", "quantity", "orders"))
+class Stocked(Protocol):
+    """A plan over time, as tables of items × periods."""
+
+    @property
+    def orders(self) -> Floats: ...
+    @property
+    def stock(self) -> Floats: ...
 
 
-def order_list(work: Work, parts: Sequence[Solved], group: str = "") -> Table:
+def plan_grid(work: Work, parts: Sequence[Solved[Result]], get: Getter[Result]) -> Table:
+    return per_item(work, "plan", "Plan", parts, ("", "quantity", get))
+
+
+def order_list(
+    work: Work, parts: Sequence[Solved[Result]], get: Getter[Result], group: str = ""
+) -> Table:
     """One row per order, in the file's order of items: what an ERP imports."""
     ids, periods = work.table.ids, work.table.periods
     orders: list[tuple[int, int, float]] = []
     for part in parts:
-        grid = part["orders"]
+        grid = part.each(get)
         items, times = grid.nonzero()
         at = np.array(part.items)[items]
         orders += zip(at.tolist(), times.tolist(), grid[items, times].tolist(), strict=True)
@@ -36,15 +51,17 @@ def order_list(work: Work, parts: Sequence[Solved], group: str = "") -> Table:
     )
 
 
-def over_time(parts: Sequence[Solved], output: str) -> list[float]:
+def over_time(parts: Sequence[Solved[Result]], get: Getter[Result]) -> list[float]:
     """An output added up over all items, for each period."""
-    return np.sum([part[output].sum(axis=0) for part in parts], axis=0).tolist()
+    return np.sum([part.each(get).sum(axis=0) for part in parts], axis=0).tolist()
 
 
-def orders_chart(work: Work, parts: Sequence[Solved]) -> Chart:
+def orders_chart(
+    work: Work, parts: Sequence[Solved[Result]], get: Callable[[Result], Stocked]
+) -> Chart:
     curves = [
-        Curve("Orders", over_time(parts, "orders")),
-        Curve("Stock at the end", over_time(parts, "stock"), "line"),
+        Curve("Orders", over_time(parts, lambda r: get(r).orders)),
+        Curve("Stock at the end", over_time(parts, lambda r: get(r).stock), "line"),
     ]
     return Chart(
         "columns", "Orders and stock over time", curves, work.table.periods, y_title="Units"

@@ -5,41 +5,43 @@ from dataclasses import replace
 from templates.layouts.model import Filling, Layout, TableLayout
 from templates.reports.model import Chart, Curve, Fact, Table
 from xlplugin.batch.demo import sample_rows
-from xlplugin.batch.groups import group_column, group_table, live_rows, solve_groups
+from xlplugin.batch.groups import group_table, live_rows, solve_groups
 from xlplugin.batch.job import Job, Live
 from xlplugin.batch.jobs import _fields as fields
 from xlplugin.batch.jobs._tables import order_list, orders_chart, plan_grid
 from xlplugin.batch.outcome import Outcome
-from xlplugin.batch.reporting import gap_fact, outcome, per_item, saves, total
+from xlplugin.batch.reporting import gap_fact, outcome, per_item, saves
+from xlplugin.batch.solved import total
 from xlplugin.batch.work import Work
-from xlplugin.functions import AGGREGATE_PLAN, LOT_FOR_LOT
+from xlplugin.functions.aggregation import AGGREGATE_PLAN
+from xlplugin.functions.lot_sizing import LOT_FOR_LOT
 
 _AGGREGATES = ("pooled", "lp", "closed_form")
 _FAMILY = replace(fields.SUPPLIER, label="Family", help="Items of one family share a schedule")
 
 
 def run(work: Work) -> Outcome:
-    method = work.choice("method", _AGGREGATES)
+    method = work.method
     parts = solve_groups(work, AGGREGATE_PLAN)
-    cost, loss = total(parts, "cost"), total(parts, "loss")
-    plain = total([work.ask(LOT_FOR_LOT, work.usable())], "cost")
+    cost, loss = total(parts, lambda r: r.plan.cost), total(parts, lambda r: r.loss)
+    plain = work.ask(LOT_FOR_LOT, work.usable()).total(lambda r: r.plan.cost)
     groups: Table = group_table(
         "Families",
         "Family",
         parts,
-        ("Cost", "money", "cost"),
-        ("Loss", "money", "loss"),
-        ("Loss at most", "money", "bound"),
+        ("Cost", "money", lambda r: r.plan.cost.sum()),
+        ("Loss", "money", lambda r: r.loss.sum()),
+        ("Loss at most", "money", lambda r: r.bounds.least),
     )
     items = per_item(
         work,
         "items",
         "Items",
         parts,
-        ("Family", "text", group_column),
-        ("Cost", "money", "item_cost"),
-        ("Loss", "money", "item_loss"),
-        ("Loss at most", "money", "item_bound"),
+        ("Cost", "money", lambda r: r.plan.cost),
+        ("Loss", "money", lambda r: r.loss),
+        ("Loss at most", "money", lambda r: r.item_bounds.least),
+        group="Family",
     )
     worst = sorted((items.rows[k] for k in work.usable()), key=lambda row: -row[3])[:10]
     losses = Curve("Loss", [row[3] for row in worst])
@@ -57,11 +59,16 @@ def run(work: Work) -> Outcome:
             gap_fact(cost, cost - loss),
         ],
         charts=[
-            orders_chart(work, parts),
+            orders_chart(work, parts, lambda r: r.plan),
             Chart("bars", "Items that lose most", [losses], [row[0] for row in worst]),
         ],
         highlights=[groups],
-        tables=[plan_grid(work, parts), order_list(work, parts, "Family"), items, groups],
+        tables=[
+            plan_grid(work, parts, lambda r: r.plan.orders),
+            order_list(work, parts, lambda r: r.plan.orders, "Family"),
+            items,
+            groups,
+        ],
     )
 
 

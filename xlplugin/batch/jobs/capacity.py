@@ -2,8 +2,7 @@
 
 from dataclasses import replace
 
-import numpy as np
-
+from engine.coordinated.capacity import CapacityPlan
 from templates.layouts.model import Field, Filling, Layout, TableLayout
 from templates.reports.model import Chart, Curve, Fact, Style, Table
 from xlplugin.batch.demo import sample_rows
@@ -20,41 +19,47 @@ from xlplugin.batch.job import Job, Live
 from xlplugin.batch.jobs import _fields as fields
 from xlplugin.batch.jobs._tables import order_list, orders_chart, plan_grid
 from xlplugin.batch.outcome import Outcome
-from xlplugin.batch.reporting import counted, outcome, saves, total
+from xlplugin.batch.reporting import counted, outcome, saves
+from xlplugin.batch.solved import total
 from xlplugin.batch.work import Work
-from xlplugin.functions import CLSP_PLAN, WW_PLAN
+from xlplugin.functions.capacity import CLSP_PLAN
+from xlplugin.functions.lot_sizing import WW_PLAN
 
 _METHODS = ("auto", "mip", "lagrangian")
 _CHARTED_MACHINES = 3
 
 
+def _hours(plan: CapacityPlan) -> list[list[float]]:
+    return [row.tolist() for row in (plan.load, plan.problem.capacity, plan.overtime, plan.prices)]
+
+
 def run(work: Work) -> Outcome:
-    method = work.choice("method", _METHODS)
+    method = work.method
     parts = solve_groups(work, CLSP_PLAN, "capacity")
-    cost, orders = total(parts, "cost"), order_list(work, parts, "Machine")
-    unlimited = total([work.ask(WW_PLAN, work.usable())], "cost")
+    cost, orders = (
+        total(parts, lambda r: r.cost),
+        order_list(work, parts, lambda r: r.orders, "Machine"),
+    )
+    unlimited = work.ask(WW_PLAN, work.usable()).total(lambda r: r.cost)
     columns: list[tuple[str, Style]] = [("Machine", "text"), ("Period", "text")]
-    lines = {"Load": "load", "Capacity": "capacity", "Overtime": "overtime", "Price": "prices"}
-    columns += [(name, "number") for name in lines]
-    over_time = [
-        {name: np.ravel(part[out]).tolist() for name, out in lines.items()} for part in parts
-    ]
+    columns += [(name, "number") for name in ("Load", "Capacity", "Overtime", "Price")]
+    hours = [_hours(part.result) for part in parts]
     load = [
         [label(part), *row]
-        for part, found in zip(parts, over_time, strict=True)
-        for row in zip(work.table.periods, *found.values(), strict=True)
+        for part, found in zip(parts, hours, strict=True)
+        for row in zip(work.table.periods, *found, strict=True)
     ]
     charts = [
         Chart(
             "columns",
             f"{label(part)}: load against capacity",
-            [Curve("Load", found["Load"]), Curve("Capacity", found["Capacity"], "line")],
+            [Curve("Load", used), Curve("Capacity", capacity, "line")],
             work.table.periods,
             y_title="Hours",
         )
-        for part, found in zip(parts[:_CHARTED_MACHINES], over_time, strict=False)
+        for part, (used, capacity, *_) in zip(parts[:_CHARTED_MACHINES], hours, strict=False)
     ]
-    groups = group_table("Machines", "Machine", parts, ("Cost", "money", "cost"), *PROOF)
+    groups = group_table("Machines", "Machine", parts, ("Cost", "money", lambda r: r.cost), *PROOF)
     return outcome(
         work,
         title="Production plan within capacity",
@@ -65,13 +70,13 @@ def run(work: Work) -> Outcome:
         facts=[
             Fact("cost", "Total cost", cost, "money"),
             Fact("capacity_cost", "Cost of the capacity limit", cost - unlimited, "money"),
-            Fact("overtime", "Overtime, hours", total(parts, "overtime"), "number"),
-            *evidence(parts),
+            Fact("overtime", "Overtime, hours", total(parts, lambda r: r.overtime), "number"),
+            *evidence([part.result for part in parts]),
         ],
-        charts=[*charts, orders_chart(work, parts)],
+        charts=[*charts, orders_chart(work, parts, lambda r: r)],
         highlights=[groups],
         tables=[
-            plan_grid(work, parts),
+            plan_grid(work, parts, lambda r: r.orders),
             orders,
             Table("load", "Load", columns, load, labels=2),
             groups,
@@ -111,14 +116,16 @@ JOB = Job(
             ),
             fields.DEMAND,
         ),
-        TableLayout(
-            "Capacity",
-            Field("group_names", "Machine", "", "As named on the Items sheet", "text"),
-            series=Field(
-                "capacity",
+        (
+            TableLayout(
                 "Capacity",
-                "hours",
-                "Time available. Keep the periods of the Items sheet.",
+                Field("group_names", "Machine", "", "As named on the Items sheet", "text"),
+                series=Field(
+                    "capacity",
+                    "Capacity",
+                    "hours",
+                    "Time available. Keep the periods of the Items sheet.",
+                ),
             ),
         ),
     ),
@@ -129,7 +136,7 @@ JOB = Job(
         ],
         _SETTINGS | {"method": "auto"},
         _HEADER[4:],
-        [["Press", 48, 48, 48, 32, 48, 48, 48, 48], ["Lathe", *[24] * 8]],
+        ([["Press", 48, 48, 48, 32, 48, 48, 48, 48], ["Lathe", *[24] * 8]],),
     ),
     tuple(
         Live(CLSP_PLAN, output, live_rows("demand", "opening_stock") | live_side("capacity"))

@@ -1,5 +1,6 @@
 """Joint replenishment under constant demand."""
 
+from engine.coordinated.constant_joint.cycles import CyclePolicy
 from templates.layouts.model import Field, Layout, TableLayout
 from xlplugin.batch.groups import (
     PROOF,
@@ -9,23 +10,25 @@ from xlplugin.batch.groups import (
 )
 from xlplugin.batch.job import Job, Live
 from xlplugin.batch.jobs import _fields as fields
-from xlplugin.batch.jobs._suppliers import COSTS, SETTINGS, SUPPLIER, filling, joint_costs, live
+from xlplugin.batch.jobs._suppliers import COSTS, SETTINGS, filling, joint_costs, live
 from xlplugin.batch.outcome import Outcome
 from xlplugin.batch.reporting import Column, outcome, per_item
 from xlplugin.batch.work import Work
-from xlplugin.functions import JRP_OPT, ROUNDY_JRP
+from xlplugin.functions.constant_joint import JRP_OPT, ROUNDY_JRP
 
 _METHODS = ("exact", "iterative", "roundy")
 
 
 def run(work: Work) -> Outcome:
-    method = work.choice("method", _METHODS)
+    method = work.method
     function = ROUNDY_JRP if method == "roundy" else JRP_OPT
     parts = solve_groups(work, function, "joint_cost")
-    sentence, facts, chart = joint_costs(parts, "alone_cost", " a period")
-    columns: tuple[Column, ...] = (
-        ("Order every", "number", "joint_cycle"),
-        ("Cost", "money", "cost"),
+    sentence, facts, chart = joint_costs(
+        parts, lambda r: r.cost, lambda r: r.alone_cost, " a period"
+    )
+    columns: tuple[Column[CyclePolicy], ...] = (
+        ("Order every", "number", lambda r: r.joint_cycle),
+        ("Cost", "money", lambda r: r.cost),
     )
     groups = group_table("Suppliers", "Supplier", parts, *columns, *PROOF)
     plan = per_item(
@@ -33,11 +36,11 @@ def run(work: Work) -> Outcome:
         "plan",
         "Plan",
         parts,
-        SUPPLIER,
-        ("Quantity", "number", "quantity"),
-        ("Cycle", "number", "cycle"),
-        ("With every n-th order", "count", "multiple"),
-        ("Own cost", "money", "item_cost"),
+        ("Quantity", "number", lambda r: r.quantity),
+        ("Cycle", "number", lambda r: r.cycle),
+        ("With every n-th order", "count", lambda r: r.multiple),
+        ("Own cost", "money", lambda r: r.item_cost),
+        group="Supplier",
     )
     return outcome(
         work,
@@ -45,7 +48,7 @@ def run(work: Work) -> Outcome:
         advice=f"Order from each supplier at the interval below, in the quantities on the Plan "
         f"sheet. {sentence}",
         method=f"{function.name}, {method}",
-        facts=[*facts, *evidence(parts)],
+        facts=[*facts, *evidence([part.result for part in parts])],
         charts=[chart],
         highlights=[groups],
         tables=[plan, groups],
@@ -66,7 +69,7 @@ JOB = Job(
             *SETTINGS,
         ),
         TableLayout("Items", fields.ITEM, (fields.SUPPLIER, fields.DEMAND_RATE, *COSTS)),
-        fields.SUPPLIERS,
+        (fields.SUPPLIERS,),
     ),
     filling(
         [[500, 50, 0.2], [120, 50, 0.2], [70, 50, 0.2], [9, 50, 0.2], [60, 25, 0.5], [4, 40, 0.3]],

@@ -3,15 +3,13 @@
 from dataclasses import replace
 from itertools import cycle, zip_longest
 
-import numpy as np
-
+from engine.coordinated.cyclic_schedule import MachinePlan
 from templates.layouts.model import Field, Filling, Layout, TableLayout
 from templates.reports.model import Chart, Curve, Fact, Style, Table
 from xlplugin.batch.demo import sample_rows
 from xlplugin.batch.groups import (
     PROOF,
     evidence,
-    group_column,
     group_table,
     label,
     live_rows,
@@ -20,9 +18,10 @@ from xlplugin.batch.groups import (
 from xlplugin.batch.job import Job, Live
 from xlplugin.batch.jobs import _fields as fields
 from xlplugin.batch.outcome import Outcome
-from xlplugin.batch.reporting import outcome, per_item, saves, total
-from xlplugin.batch.work import Solved, Work
-from xlplugin.functions import ELSP_PLAN
+from xlplugin.batch.reporting import outcome, per_item, saves
+from xlplugin.batch.solved import Solved, total
+from xlplugin.batch.work import Work
+from xlplugin.functions.cyclic_schedule import ELSP_PLAN, schedule_of
 
 # A report is acted on, so the methods that give only a relaxation are left to the formulas.
 _METHODS = ("best", "even", "common", "bomberger", "doll_whybark")
@@ -32,14 +31,14 @@ _CHARTED_RUNS = 80  # a chart holds at most 255 series
 
 
 def run(work: Work) -> Outcome:
-    method = work.choice("method", _METHODS)
+    method = work.method
     parts = solve_groups(work, ELSP_PLAN)
-    cost = total(parts, "cost")
+    cost = total(parts, lambda r: r.cost)
     advice = f"Repeat the runs on the Schedule sheet. They cost {cost:,.2f} a period"
     facts = [Fact("cost", "Total cost a period", cost, "money")]
     commons = [work.ask(ELSP_PLAN, part.items, method="common") for part in parts]
     if all(common.items for common in commons):
-        usual = total(commons, "cost")
+        usual = total(commons, lambda r: r.cost)
         advice += f", {saves(cost, usual, 'running every item once in a common cycle')}"
         facts.append(Fact("saving", "Saving against a common cycle", usual - cost, "money"))
     columns: list[tuple[str, Style]] = [("Machine", "text"), ("Item", "text")]
@@ -47,15 +46,15 @@ def run(work: Work) -> Outcome:
     runs = [
         [label(part), work.table.ids[part.items[k]], *times, quantities[k]]
         for part in parts
-        for quantities in [part["quantity"].tolist()]
+        for quantities in [part.result.quantity.tolist()]
         for k, *times in _runs(part)
     ]
     groups = group_table(
         "Machines",
         "Machine",
         parts,
-        ("Repeats after", "number", "repeat_length"),
-        ("Load", "percent", "load"),
+        ("Repeats after", "number", lambda r: schedule_of(r).repeat_length),
+        ("Load", "percent", lambda r: r.load),
         *PROOF,
     )
     plan = per_item(
@@ -63,31 +62,32 @@ def run(work: Work) -> Outcome:
         "plan",
         "Plan",
         parts,
-        ("Machine", "text", group_column),
-        ("Quantity", "number", "quantity"),
-        ("Cycle", "number", "cycle"),
-        ("Stock needed at the start", "number", "opening_stock"),
-        ("Cost", "money", "item_cost"),
+        ("Quantity", "number", lambda r: r.quantity),
+        ("Cycle", "number", lambda r: r.cycle),
+        ("Stock needed at the start", "number", lambda r: schedule_of(r).opening_stock),
+        ("Cost", "money", lambda r: r.item_cost),
+        group="Machine",
     )
     return outcome(
         work,
         title="Cyclic schedule",
         advice=f"{advice}.",
         method=f"ELSP_PLAN, {method}",
-        facts=[*facts, *evidence(parts)],
+        facts=[*facts, *evidence([part.result for part in parts])],
         charts=[_gantt(work, part) for part in parts[:_CHARTED_MACHINES]],
         highlights=[groups],
         tables=[plan, Table("schedule", "Schedule", columns, runs, labels=2), groups],
     )
 
 
-def _runs(part: Solved) -> list[tuple[int, float, float, float]]:
+def _runs(part: Solved[MachinePlan]) -> list[tuple[int, float, float, float]]:
     """Each run's item (its index in the group), setup start, run start and end."""
-    rows = np.asarray(part["schedule"]).tolist()
-    return [(int(item) - 1, setup, start, end) for item, setup, start, end in rows]
+    runs = schedule_of(part.result)
+    columns = (runs.item, runs.setup_start, runs.run_start, runs.end)
+    return list(zip(*(column.tolist() for column in columns), strict=True))
 
 
-def _gantt(work: Work, part: Solved) -> Chart:
+def _gantt(work: Work, part: Solved[MachinePlan]) -> Chart:
     """For each item's n-th run, three stacked bars: the wait before it, its setup, and the run."""
     items = part.items[:_CHARTED_ITEMS]
     spans: list[list[float | None]] = [[] for _ in items]
@@ -102,7 +102,7 @@ def _gantt(work: Work, part: Solved) -> Chart:
             spans[k] += [setup - free_since[k], start - setup, end - start]
             free_since[k] = end
     if not cut_short:  # without the idle time at its end, the repeat would look fuller than it is
-        spans[0].append(max(0.0, part["repeat_length"] - free_since[0]))
+        spans[0].append(max(0.0, schedule_of(part.result).repeat_length - free_since[0]))
     names = cycle(("", "Setup", "Run"))
     curves = [Curve(next(names), lengths) for lengths in zip_longest(*spans)]
     title = f"{label(part)}: {'part of ' if cut_short else ''}one repeat, with setups in orange"

@@ -1,5 +1,6 @@
 """Joint replenishment under varying demand."""
 
+from engine.coordinated.dynamic_joint import JointResult
 from templates.layouts.model import Layout, TableLayout
 from xlplugin.batch.demo import sample_rows
 from xlplugin.batch.groups import (
@@ -10,44 +11,46 @@ from xlplugin.batch.groups import (
 )
 from xlplugin.batch.job import Job, Live
 from xlplugin.batch.jobs import _fields as fields
-from xlplugin.batch.jobs._suppliers import COSTS, SETTINGS, SUPPLIER, filling, joint_costs, live
+from xlplugin.batch.jobs._suppliers import COSTS, SETTINGS, filling, joint_costs, live
 from xlplugin.batch.jobs._tables import order_list, orders_chart, plan_grid
 from xlplugin.batch.outcome import Outcome
-from xlplugin.batch.reporting import Column, counted, outcome, per_item, total
+from xlplugin.batch.reporting import Column, counted, outcome, per_item
+from xlplugin.batch.solved import total
 from xlplugin.batch.work import Work
-from xlplugin.functions import DYNAMIC_JRP
+from xlplugin.functions.dynamic_joint import DYNAMIC_JRP
 
 _OWN_PLANS = "planning each item alone, with no regard to the joint cost"
 _METHODS = ("auto", "exact", "branch", "greedy", "partition")
 
 
 def run(work: Work) -> Outcome:
-    method = work.choice("method", _METHODS)
+    method = work.method
     parts = solve_groups(work, DYNAMIC_JRP, "joint_cost")
-    sentence, facts, chart = joint_costs(parts, "cost_alone", how=_OWN_PLANS)
-    columns: tuple[Column, ...] = (
-        ("Orders", "count", "joint_orders"),
-        ("Cost", "money", "cost"),
+    sentence, facts, chart = joint_costs(
+        parts, lambda r: r.cost, lambda r: r.alone.cost, how=_OWN_PLANS
+    )
+    columns: tuple[Column[JointResult], ...] = (
+        ("Orders", "count", lambda r: r.plan.order_periods.sum()),
+        ("Cost", "money", lambda r: r.cost),
     )
     groups = group_table("Suppliers", "Supplier", parts, *columns, *PROOF)
-    orders = counted(int(total(parts, "joint_orders")), "supplier order")
-    items: tuple[Column, ...] = (
-        SUPPLIER,
-        ("Orders", "count", "setups"),
-        ("Own cost", "money", "item_cost"),
+    orders = counted(int(total(parts, lambda r: r.plan.order_periods.sum())), "supplier order")
+    items: tuple[Column[JointResult], ...] = (
+        ("Orders", "count", lambda r: r.plan.items.setups),
+        ("Own cost", "money", lambda r: r.plan.items.cost),
     )
     return outcome(
         work,
         title="Joint order plan",
         advice=f"Place {orders}, with the lines on the Orders sheet. {sentence}",
         method=f"DYNAMIC_JRP, {method}",
-        facts=[*facts, *evidence(parts)],
-        charts=[orders_chart(work, parts), chart],
+        facts=[*facts, *evidence([part.result for part in parts])],
+        charts=[orders_chart(work, parts, lambda r: r.plan.items), chart],
         highlights=[groups],
         tables=[
-            plan_grid(work, parts),
-            order_list(work, parts, "Supplier"),
-            per_item(work, "items", "Items", parts, *items),
+            plan_grid(work, parts, lambda r: r.plan.items.orders),
+            order_list(work, parts, lambda r: r.plan.items.orders, "Supplier"),
+            per_item(work, "items", "Items", parts, *items, group="Supplier"),
             groups,
         ],
     )
@@ -69,7 +72,7 @@ JOB = Job(
             (fields.SUPPLIER, *COSTS, fields.OPENING_STOCK, fields.UNIT_COST),
             fields.DEMAND,
         ),
-        fields.SUPPLIERS,
+        (fields.SUPPLIERS,),
     ),
     filling([[*row[1:4], None, *row[4:]] for row in _SAMPLE], _HEADER[4:], method="auto"),
     tuple(

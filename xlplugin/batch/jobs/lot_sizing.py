@@ -1,12 +1,13 @@
 """Lot sizing and MRP, item by item: the job behind `lotwise plan`."""
 
 from dataclasses import replace
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, TypeVar
 
 import numpy as np
 
-from engine.arrays import LARGEST
+from engine.arrays import LARGEST, Bools
 from engine.dynamic.lot_sizing.compare import compare_rules
+from engine.dynamic.lot_sizing.problem import LotProblem
 from engine.dynamic.stability.ranges import setup_cost_range
 from engine.evidence import relative_gap
 from templates.layouts.model import Field, Filling, Layout, TableLayout
@@ -17,10 +18,11 @@ from xlplugin.batch.jobs import _fields as fields
 from xlplugin.batch.jobs import _pricing as pricing
 from xlplugin.batch.jobs._tables import order_list, orders_chart, plan_grid
 from xlplugin.batch.outcome import Outcome, stage
-from xlplugin.batch.reporting import Column, counted, gap_fact, outcome, per_item, saves, total
-from xlplugin.batch.work import Solved, Work
-from xlplugin.functions import MRP_PLAN
-from xlplugin.functions.lot_sizing import METHOD_FUNCTIONS
+from xlplugin.batch.reporting import Column, counted, gap_fact, outcome, per_item, saves
+from xlplugin.batch.solved import Solved, known
+from xlplugin.batch.work import Assembled, Work
+from xlplugin.functions.lot_sizing import METHOD_FUNCTIONS, Planned
+from xlplugin.functions.mrp import MRP_PLAN, Ordered
 
 _METHODS = {function.name: function for function in METHOD_FUNCTIONS}
 _OPTIMUM = "WW_PLAN"
@@ -87,7 +89,7 @@ LAYOUT = Layout(
         fields.DEMAND,
         unwritten=(pricing.HOLDING_RATE, *pricing.BREAKS[6:]),
     ),
-    RECEIPTS,
+    (RECEIPTS,),
 )
 
 
@@ -100,73 +102,91 @@ class _Rule(NamedTuple):
     worst_ratio: float = np.inf
 
 
+_Made = TypeVar("_Made", Planned, Ordered)
+
+
 def run(work: Work) -> Outcome:
-    method = work.choice("method", list(_METHODS))
-    pricing.apply_holding_rate(work)
-    pricing.gather_price_breaks(work)
-    if receipts := work.side:
-        work.rows["receipts"] = receipts.series
-        work.places["receipts"] = lambda item, t: (receipts.sheet, receipts.address(item, t))
+    work = pricing.with_price_breaks(pricing.with_holding_rate(work))
+    if receipts := work.sides.get(RECEIPTS.sheet):
+        placed = Assembled(receipts.series, lambda k, t: (receipts.sheet, receipts.address(k, t)))
+        work = work.using(receipts=placed)
     limited = _limited_items(work)
-    if limited.any():
-        plan = work.solve(MRP_PLAN)
-        rules = [_fitted(work, plan, name, method) for name in _METHODS]
-        bound = total([plan], "bound")
-    else:
-        plan = work.solve(_METHODS[method])
-        progress = stage(work.stages, "Comparing the rules")
-        rules = [
-            _Rule(r.method.upper(), float(r.cost.sum()), int(r.setups.sum()), r.worst_ratio.max())
-            for r in compare_rules(plan.answer.result.problem, progress=progress)
-        ]
-        bound = rules[0].cost or 0.0
-        _remark_on_leftovers(work, plan)
-    cost, orders = total([plan], "cost"), order_list(work, [plan])
+    return _within_limits(work, limited) if limited.any() else _without_limits(work, limited)
+
+
+def _within_limits(work: Work, limited: Bools) -> Outcome:
+    plan = work.solve(MRP_PLAN)
+    rules = [_fitted(work, plan, name) for name in _METHODS]
+    items = _items_table(work, plan, plan.result.problem.lots, limited)
+    short = int(plan.each(lambda r: r.plan.shortage).any(axis=1).sum())
+    return _report(work, plan, rules, plan.total(lambda r: r.bound), items, short)
+
+
+def _without_limits(work: Work, limited: Bools) -> Outcome:
+    plan = work.solve(_METHODS[work.method])
+    progress = stage(work.stages, "Comparing the rules")
+    rules = [
+        _Rule(r.method.upper(), float(r.cost.sum()), int(r.setups.sum()), r.worst_ratio.max())
+        for r in compare_rules(plan.result.problem, progress=progress)
+    ]
+    _remark_on_leftovers(work, plan)
+    items = _items_table(work, plan, plan.result.problem, limited)
+    return _report(work, plan, rules, rules[0].cost or 0.0, items)
+
+
+def _report(
+    work: Work, plan: Solved[_Made], rules: list[_Rule], bound: float, items: Table, short: int = 0
+) -> Outcome:
+    cost, orders = (
+        plan.total(lambda r: r.plan.cost),
+        order_list(work, [plan], lambda r: r.plan.orders),
+    )
     advice = f"Place the {counted(len(orders.rows), 'order')} on the Orders sheet. "
     advice += f"The plan costs {cost:,.2f}"
-    facts = [Fact("cost", "Total cost", cost, "money")]
+    facts: list[Fact] = [Fact("cost", "Total cost", cost, "money")]
     if (plain := rules[-1].cost) is not None:
         advice += f", {saves(cost, plain, 'ordering lot for lot')}"
         facts.append(Fact("saving", "Saving against lot-for-lot", plain - cost, "money"))
-    short = int(plan["shortage"].any(axis=1).sum()) if limited.any() else 0
     if short:
         advice += f". {counted(short, 'item')} will run short before an order can arrive"
     return outcome(
         work,
         title="Order plan",
         advice=f"{advice}.",
-        method=f"{'MRP_PLAN with ' if limited.any() else ''}{method}",
+        method=f"{'MRP_PLAN with ' if isinstance(plan.result, Ordered) else ''}{work.method}",
         facts=[*facts, gap_fact(cost, bound), Fact("orders", "Orders", len(orders.rows), "count")],
-        charts=[orders_chart(work, [plan]), _rules_chart(rules, cost)],
+        charts=[orders_chart(work, [plan], lambda r: r.plan), _rules_chart(rules, cost)],
         highlights=[_rules_table(rules, cost, bound)],
-        tables=[plan_grid(work, [plan]), orders, _items_table(work, plan, method, limited)],
+        tables=[plan_grid(work, [plan], lambda r: r.plan.orders), orders, items],
     )
 
 
-def _limited_items(work: Work) -> Any:
+def _limited_items(work: Work) -> Bools:
     """For each item, whether anything limits its orders."""
     limited = np.zeros(len(work.table.ids), dtype=np.bool_)
     for field in _LIMITS:
         if field.name in work.table.columns:
             limited |= list(map(bool, work.table.columns[field.name]))
     for name in ("receipts", "price_breaks"):
-        if name in work.rows:
-            limited |= list(map(any, work.rows[name]))
+        if name in work.assembled:
+            limited |= list(map(any, work.assembled[name].rows or ()))
     return limited
 
 
-def _fitted(work: Work, plan: Solved, name: str, method: str) -> _Rule:
+def _fitted(work: Work, plan: Solved[Ordered], name: str) -> _Rule:
     other = (
-        plan if name == method else work.ask(MRP_PLAN, plan.items, f"Trying {name}", method=name)
+        plan
+        if name == work.method
+        else work.ask(MRP_PLAN, plan.items, f"Trying {name}", method=name)
     )
     if other.items != plan.items:
         return _Rule(name, None, None)
-    return _Rule(name, total([other], "cost"), total([other], "setups"))
+    return _Rule(name, other.total(lambda r: r.plan.cost), other.total(lambda r: r.plan.setups))
 
 
-def _remark_on_leftovers(work: Work, plan: Solved) -> None:
+def _remark_on_leftovers(work: Work, plan: Solved[Planned]) -> None:
     """Stock that no demand uses, the largest first. Orders never leave any, without limits."""
-    left = plan["stock"][:, -1]
+    left = plan.each(lambda r: r.plan.stock)[:, -1]
     for k in np.argsort(-left, kind="stable")[: np.count_nonzero(left)].tolist():
         units = shown(left[k], "number")
         work.remark(plan.items[k], f"ends with {units} in stock, from returns or opening stock")
@@ -200,37 +220,26 @@ def _rules_chart(rules: list[_Rule], cost: float) -> Chart:
     return Chart("bars", "What each method would cost more", [extra], [name for _, name in costed])
 
 
-def _items_table(work: Work, plan: Solved, method: str, limited: Any) -> Table:
-    result = plan.answer.result
-    columns: list[Column] = [
-        ("Cost", "money", "cost"),
-        ("Orders", "count", "setups"),
-        *(
-            (header, "money", lambda part, name=name: part.of_items(getattr(result.plan, name)))
-            for header, name in (
-                ("Spent on setups", "setup_cost"),
-                ("Spent on holding", "holding_cost"),
-                ("Spent on units", "purchase_cost"),
-            )
-        ),
+def _items_table(work: Work, plan: Solved[_Made], problem: LotProblem, limited: Bools) -> Table:
+    columns: list[Column[_Made]] = [
+        ("Cost", "money", lambda r: r.plan.cost),
+        ("Orders", "count", lambda r: r.plan.setups),
+        ("Spent on setups", "money", lambda r: r.plan.setup_cost),
+        ("Spent on holding", "money", lambda r: r.plan.holding_cost),
+        ("Spent on units", "money", lambda r: r.plan.purchase_cost),
     ]
-    if any(work.table.columns.get("waste_cost", ())):
-        columns.append(
-            ("Spent on waste", "money", lambda part: part.of_items(result.plan.disposal_cost))
-        )
-    columns.append(("Closing stock", "number", lambda part: part["stock"][:, -1]))
-    columns.append(("Gap", "percent", "gap"))
-    free = ~limited[plan.items]
-    if method == _OPTIMUM and free.any():
-        problem = result.problem.lots if limited.any() else result.problem
-        rows = plan.of_items(np.arange(problem.items))[free]
-        found = setup_cost_range(
-            problem.take(rows), progress=stage(work.stages, "Testing stability")
-        )
-        ends = np.full((2, len(free)), np.nan)
-        ends[:, free] = found.low, found.high
-        columns.append(("Plan holds from setup cost", "number", lambda _: ends[0]))
-        columns.append(("Plan holds up to setup cost", "number", lambda _: ends[1]))
+    if isinstance(plan.result, Ordered) and any(work.table.columns.get("waste_cost", ())):
+        columns.append(("Spent on waste", "money", known(plan.result.plan.disposal_cost)))
+    columns.append(("Closing stock", "number", lambda r: r.plan.stock[:, -1]))
+    columns.append(("Gap", "percent", lambda r: r.gap))
+    rows = plan.each(known(np.arange(problem.items)))[~limited[plan.items]]
+    if work.method == _OPTIMUM and rows.size:
+        progress = stage(work.stages, "Testing stability")
+        found = setup_cost_range(problem.take(rows), progress=progress)
+        ends = np.full((2, problem.items), np.nan)
+        ends[:, rows] = found.low, found.high
+        columns.append(("Plan holds from setup cost", "number", known(ends[0])))
+        columns.append(("Plan holds up to setup cost", "number", known(ends[1])))
     return per_item(work, "items", "Items", [plan], *columns)
 
 
@@ -277,7 +286,7 @@ JOB = Job(
         ],
         {"method": _OPTIMUM, "time_limit": 10},
         _PERIODS,
-        [[_SAMPLE[2][0], None, 150, *[None] * (len(_PERIODS) - 2)]],
+        ([[_SAMPLE[2][0], None, 150, *[None] * (len(_PERIODS) - 2)]],),
     ),
     tuple(Live(MRP_PLAN, output, _LIVE) for output in ("why", "cost", "orders")),
     run,

@@ -9,21 +9,23 @@ from templates.reports.model import Curve, Fact, Style, Table
 from xlplugin.batch.demo import sample_rows
 from xlplugin.batch.job import Job, Live
 from xlplugin.batch.jobs import _fields as fields
-from xlplugin.batch.jobs.reorder import COSTS, POLICY, SET_POLICY, TARGETS, service_chart, weighted
+from xlplugin.batch.jobs.reorder import COSTS, SET_POLICY, TARGETS, service_chart, weighted
 from xlplugin.batch.outcome import Outcome
-from xlplugin.batch.reporting import Column, outcome, per_item, total
+from xlplugin.batch.reporting import Column, outcome, per_item
 from xlplugin.batch.work import Work
-from xlplugin.functions import (
-    RQ_BACKTEST,
-    RQ_UPDATE,
-)
+from xlplugin.functions.reorder_history import RQ_BACKTEST, RQ_UPDATE, Updated
 
 _SHORTEST_TRIAL = 9
 
 
 def run(work: Work) -> Outcome:
     plan = work.solve(RQ_UPDATE)
-    cost, promised = total([plan], "cost"), weighted(plan["fill_rate"], plan["rate"])
+    cost, promised = (
+        plan.total(lambda r: r.policy.cost),
+        weighted(
+            plan.each(lambda r: r.policy.service.fill_rate), plan.each(lambda r: r.policy.rate)
+        ),
+    )
     advice = f"{SET_POLICY} They should meet {promised:.1%} of demand from stock"
     advice += f", for {cost:,.2f} a period."
     facts = [
@@ -52,10 +54,16 @@ def run(work: Work) -> Outcome:
         advice += " The history is too short to try the method on a part of it."
     else:
         advice += " There are too few sales to try the method on the last third of the history."
-    forecast: tuple[Column, ...] = (
-        ("Demand a period", "number", "rate"),
-        ("Deviation", "number", "sd"),
-        ("Distribution", "text", "distribution"),
+    policy: tuple[Column[Updated], ...] = (
+        ("Reorder point", "number", lambda r: r.policy.service.reorder_point),
+        ("Order quantity", "number", lambda r: r.policy.service.quantity),
+        ("Safety stock", "number", lambda r: r.policy.service.safety_stock),
+        ("Fill rate", "percent", lambda r: r.policy.service.fill_rate),
+        ("Mean stock", "number", lambda r: r.policy.service.on_hand),
+        ("Cost", "money", lambda r: r.policy.cost),
+        ("Demand a period", "number", lambda r: r.policy.rate),
+        ("Deviation", "number", lambda r: r.policy.sd),
+        ("Distribution", "text", lambda r: r.policy.distribution),
     )
     trial = Table("service", "The trial on the last third of the history", columns, rows)
     return outcome(
@@ -66,7 +74,7 @@ def run(work: Work) -> Outcome:
         facts=[*facts, Fact("gap", "Proven gap to the optimum", "none proven")],
         charts=[service_chart(curves)] if curves else [],
         highlights=[trial] if curves else [],
-        tables=[per_item(work, "plan", "Plan", [plan], *POLICY, *forecast)],
+        tables=[per_item(work, "plan", "Plan", [plan], *policy)],
     )
 
 
@@ -87,12 +95,12 @@ def _trial(
         RQ_BACKTEST,
         fitted.items,
         warm_up=split,  # starting the last third with a full stock would flatter the policy
-        reorder_point=fitted["reorder_point"],
-        quantity=fitted["quantity"],
+        reorder_point=fitted.each(lambda r: r.policy.service.reorder_point),
+        quantity=fitted.each(lambda r: r.policy.service.quantity),
     )
-    if not replay.items or not total([replay], "demand"):
+    if not replay.items or not replay.total(lambda r: r.replay.demand):
         return None
-    return total([replay], "served") / total([replay], "demand"), total([replay], "cost")
+    return replay.result.total_fill_rate, replay.total(lambda r: r.replay.cost)
 
 
 def _sales(item: int) -> list[int]:

@@ -2,8 +2,7 @@
 
 from dataclasses import replace
 
-import numpy as np
-
+from engine.dynamic.series import SerialPlan
 from templates.errors import FileError
 from templates.layouts.model import Filling, Layout, TableLayout
 from templates.reports.model import Chart, Curve, Fact
@@ -12,9 +11,11 @@ from xlplugin.batch.job import Job, Live
 from xlplugin.batch.jobs import _fields as fields
 from xlplugin.batch.jobs._tables import order_list, plan_grid
 from xlplugin.batch.outcome import Outcome
-from xlplugin.batch.reporting import Column, counted, outcome, per_item, saves, total
-from xlplugin.batch.work import Solved, Work
-from xlplugin.functions import SERIAL_PLAN, WW_PLAN
+from xlplugin.batch.reporting import Column, counted, outcome, per_item, saves
+from xlplugin.batch.solved import Solved
+from xlplugin.batch.work import Work
+from xlplugin.functions.lot_sizing import WW_PLAN
+from xlplugin.functions.series import SERIAL_PLAN
 
 
 def run(work: Work) -> Outcome:
@@ -31,20 +32,18 @@ def run(work: Work) -> Outcome:
         alone = work.ask(WW_PLAN, [item], demand=[demand])
         if fault := alone.answer.failure or alone.answer.faults.get(0):
             raise work.unusable(fault, item)
-        demand, apart = alone["orders"][0].tolist(), apart + total([alone], "cost")
+        demand, apart = alone.result.orders[0].tolist(), apart + alone.total(lambda r: r.cost)
     answer = work.ask(SERIAL_PLAN, facilities, demand=[table.series[last]]).answer
     if answer.failure:
         raise work.unusable(answer.failure)
     plan = Solved(answer, facilities)
-    cost = plan["cost"]
-    orders = order_list(work, [plan])
-    by_facility = [Curve(n, row) for n, row in zip(table.ids, plan["orders"].tolist(), strict=True)]
-    stock = [
-        Curve(n, row, "line") for n, row in zip(table.ids, plan["stock"].tolist(), strict=True)
-    ]
-    each: tuple[Column, ...] = (
-        ("Orders", "count", lambda part: np.ravel(part["setups"])),
-        ("Cost", "money", lambda part: np.ravel(part["facility_cost"])),
+    cost, made = plan.result.cost, plan.result.facilities
+    orders = order_list(work, [plan], lambda r: r.facilities.orders)
+    by_facility = [Curve(n, row) for n, row in zip(table.ids, made.orders.tolist(), strict=True)]
+    stock = [Curve(n, row, "line") for n, row in zip(table.ids, made.stock.tolist(), strict=True)]
+    each: tuple[Column[SerialPlan], ...] = (
+        ("Orders", "count", lambda r: r.facilities.setups),
+        ("Cost", "money", lambda r: r.facilities.cost),
     )
     return outcome(
         work,
@@ -62,7 +61,7 @@ def run(work: Work) -> Outcome:
             Chart("columns", "Stock at the end", stock[-6:], table.periods, y_title="Units"),
         ],
         highlights=[per_item(work, "items", "Facilities", [plan], *each)],
-        tables=[plan_grid(work, [plan]), orders],
+        tables=[plan_grid(work, [plan], lambda r: r.facilities.orders), orders],
     )
 
 

@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from engine.arrays import LARGEST
+from engine.arrays import LARGEST, Floats
 from templates.layouts.model import Field, Filling, Layout, TableLayout
 from templates.reports.model import Chart, Curve, Fact, Style, Table
 from xlplugin.batch.demo import sample_rows
@@ -13,18 +13,14 @@ from xlplugin.batch.job import Job, Live
 from xlplugin.batch.jobs import _fields as fields
 from xlplugin.batch.jobs._tables import order_list, orders_chart, plan_grid
 from xlplugin.batch.outcome import Outcome, Remark
-from xlplugin.batch.reporting import Column, outcome, per_item, saves, total
-from xlplugin.batch.work import Solved, Work
+from xlplugin.batch.reporting import Column, outcome, per_item, saves
+from xlplugin.batch.solved import Getter, Solved, known
+from xlplugin.batch.work import Work
 from xlplugin.cells.faults import Fault
-from xlplugin.functions import (
-    LOT_FOR_LOT,
-    WW_BREAKPOINTS,
-    WW_DEMAND_RANGE,
-    WW_HORIZON,
-    WW_PLAN,
-    WW_REGION,
-    WW_STABILITY,
-)
+from xlplugin.cells.outputs import Result
+from xlplugin.functions.horizons import WW_HORIZON
+from xlplugin.functions.lot_sizing import LOT_FOR_LOT, WW_PLAN, Planned
+from xlplugin.functions.stability import WW_BREAKPOINTS, WW_DEMAND_RANGE, WW_REGION, WW_STABILITY
 
 _MARGIN = 0.1
 
@@ -53,17 +49,19 @@ LAYOUT = Layout(
         ),
     ),
     TableLayout("Items", fields.ITEM, (fields.SETUP_COST, fields.HOLDING_COST), fields.DEMAND),
-    TableLayout(
-        "Steps",
-        replace(fields.ITEM, name="step_names", help="As named on the Items sheet"),
-        series=Field(
-            "demand_steps",
-            "Demand step",
-            "units",
-            "Optional: in the chart, demand moves by b × this. Without a row, by b × itself.",
-            "number",
+    (
+        TableLayout(
+            "Steps",
+            replace(fields.ITEM, name="step_names", help="As named on the Items sheet"),
+            series=Field(
+                "demand_steps",
+                "Demand step",
+                "units",
+                "Optional: in the chart, demand moves by b × this. Without a row, by b × itself.",
+                "number",
+            ),
+            by_item=True,
         ),
-        by_item=True,
     ),
 )
 
@@ -83,20 +81,21 @@ def run(work: Work) -> Outcome:
         ),
         "Demand": work.ask(WW_DEMAND_RANGE, items, "Demand", demand_step=demand),
     }
-    columns: list[Column] = [("Cost", "money", "cost")]
-    for name, found in moves.items():
-        for end, way in (("low", "fall"), ("high", "rise")):
-            values = np.abs(_aligned(plan, found, end))
-            columns.append((f"{name} may {way}", "percent", lambda _, values=values: values))
-    horizon = _aligned(plan, work.ask(WW_HORIZON, items, "Horizons"), "horizon")
+    columns: list[Column[Planned]] = [("Cost", "money", lambda r: r.cost)]
+    ends = {
+        name: (_aligned(items, found, lambda r: r.low), _aligned(items, found, lambda r: r.high))
+        for name, found in moves.items()
+    }
+    for name, (low, high) in ends.items():
+        columns.append((f"{name} may fall", "percent", known(np.abs(low))))
+        columns.append((f"{name} may rise", "percent", known(np.abs(high))))
+    horizon = _aligned(items, work.ask(WW_HORIZON, items, "Horizons"), lambda r: r.horizon)
     needed = np.where(horizon < LARGEST, horizon.astype(object), "more than given")
     needed[np.isnan(horizon)] = None
-    columns.append(("Periods that today's order needs", "count", lambda _: needed))
-    room = np.minimum(
-        -_aligned(plan, moves["Setup cost"], "low"), _aligned(plan, moves["Setup cost"], "high")
-    )
+    columns.append(("Periods that today's order needs", "count", known(needed)))
+    room = np.minimum(-ends["Setup cost"][0], ends["Setup cost"][1])
     firm = int((room >= _MARGIN).sum())
-    cost, plain = total([plan], "cost"), total([work.ask(LOT_FOR_LOT, items)], "cost")
+    cost, plain = plan.total(lambda r: r.cost), work.ask(LOT_FOR_LOT, items).total(lambda r: r.cost)
     charted = _charted(work, items)
     plans = work.ask(WW_BREAKPOINTS, [charted]).answer
     name = work.table.ids[charted]
@@ -113,26 +112,29 @@ def run(work: Work) -> Outcome:
         facts=[
             Fact("cost", "Total cost", cost, "money"),
             Fact("saving", "Saving against lot-for-lot", plain - cost, "money"),
-            Fact("gap", "Proven gap to the optimum", float(plan["gap"].max()), "percent"),
+            Fact(
+                "gap",
+                "Proven gap to the optimum",
+                float(plan.each(lambda r: r.gap).max()),
+                "percent",
+            ),
             Fact("firm", f"Items that hold within {_MARGIN:.0%}", firm, "count"),
         ],
-        charts=[*_region(work, charted), orders_chart(work, [plan])],
+        charts=[*_region(work, charted), orders_chart(work, [plan], lambda r: r.plan)],
         highlights=[Table("plans", f"Every optimal plan of {name}", ratios, plans.cells())],
         tables=[
             per_item(work, "ranges", "Ranges", [plan], *columns),
-            plan_grid(work, [plan]),
-            order_list(work, [plan]),
+            plan_grid(work, [plan], lambda r: r.plan.orders),
+            order_list(work, [plan], lambda r: r.plan.orders),
         ],
     )
 
 
-def _aligned(plan: Solved, found: Solved, output: str) -> Any:
-    """An output for each planned item, and NaN where the analysis has no answer."""
-    values = np.full(len(plan.items), np.nan)
+def _aligned(items: list[int], found: Solved[Result], get: Getter[Result]) -> Floats:
+    """A figure for each planned item, and NaN where the analysis has no answer."""
+    values = np.full(len(items), np.nan)
     if found.items:
-        values[np.isin(plan.items, found.items)] = [
-            np.nan if isinstance(value, str) else value for value in found[output].tolist()
-        ]
+        values[np.isin(items, found.items)] = found.each(get)
     return values
 
 
@@ -149,9 +151,10 @@ def _charted(work: Work, items: list[int]) -> int:
 
 def _region(work: Work, item: int) -> list[Chart]:
     """Richter and Vörös's region, inside the larger one in which the plan stays optimal."""
-    own = work.side.series[item] if work.side and any(work.side.series[item]) else None
+    given = work.sides.get("Steps")
+    own = given.series[item] if given and any(given.series[item]) else None
     scaled = work.setting("setup_step") is None
-    steps = {
+    steps: dict[str, Any] = {
         "setup_step": work.number("setup_cost" if scaled else "setup_step", item),
         "holding_step": work.setting("holding_step", 0.0),
         "demand_step": [own or work.table.series[item]],
@@ -167,7 +170,7 @@ def _region(work: Work, item: int) -> list[Chart]:
             work.remark(item, f"has no chart of its region: {fault}")
             return []
         rows = np.array(found.answer.cells(), dtype=np.float64)
-        endless |= found.answer.result.region.open_ended.any() or np.abs(rows).max() >= LARGEST
+        endless |= bool(found.result.region.open_ended.any()) or np.abs(rows).max() >= LARGEST
         reach = reach or 2 * max(1.0, np.abs(rows[np.abs(rows) < LARGEST]).max(initial=0))
         a, low, high = rows.clip(-reach, reach).T.tolist()  # an unbounded side has to end somewhere
         curves.append(Curve(name, [*low, *high[::-1], low[0]], draw, [*a, *a[::-1], a[0]]))  # type: ignore[arg-type]
@@ -190,7 +193,7 @@ JOB = Job(
         [[*row[:3], *row[4:]] for row in _SAMPLE],
         {"charted": _SAMPLE[1][0]},
         _HEADER[4:],
-        [[_SAMPLE[1][0], *(10 if units else None for units in _SAMPLE[1][4:])]],
+        ([[_SAMPLE[1][0], *(10 if units else None for units in _SAMPLE[1][4:])]],),
     ),
     (
         Live(WW_PLAN, "why"),

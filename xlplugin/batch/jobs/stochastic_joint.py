@@ -12,40 +12,42 @@ from xlplugin.batch.groups import (
 )
 from xlplugin.batch.job import Job, Live
 from xlplugin.batch.jobs import _fields as fields
-from xlplugin.batch.jobs._suppliers import COSTS, SUPPLIER, filling, joint_costs, live
+from xlplugin.batch.jobs._suppliers import COSTS, filling, joint_costs, live
 from xlplugin.batch.outcome import Outcome
 from xlplugin.batch.reporting import outcome, per_item
 from xlplugin.batch.work import Work
-from xlplugin.functions import STOCHASTIC_JRP
+from xlplugin.functions.stochastic_joint import STOCHASTIC_JRP
 
 
 def run(work: Work) -> Outcome:
     parts = solve_groups(work, STOCHASTIC_JRP, "joint_cost")
-    sentence, facts, chart = joint_costs(parts, "cost_alone", " a period")
+    sentence, facts, chart = joint_costs(
+        parts, lambda r: r.cost, lambda r: r.alone.cost, " a period"
+    )
     groups = group_table(
         "Suppliers",
         "Supplier",
         parts,
-        ("Review every", "number", "review_period"),
-        ("Cost", "money", "cost"),
-        ("Status", "text", "status"),
+        ("Review every", "number", lambda r: r.review_period),
+        ("Cost", "money", lambda r: r.cost),
+        ("Status", "text", lambda r: r.status),
     )
     plan = per_item(
         work,
         "plan",
         "Plan",
         parts,
-        SUPPLIER,
-        ("Reorder point", "count", "reorder_point"),
-        ("Order up to", "count", "order_up_to"),
-        ("Fill rate", "percent", "fill_rate"),
-        ("Mean stock", "number", "on_hand"),
-        ("Own cost", "money", "item_cost"),
+        ("Reorder point", "count", lambda r: r.items.reorder_point),
+        ("Order up to", "count", lambda r: r.items.order_up_to),
+        ("Fill rate", "percent", lambda r: r.items.fill_rate),
+        ("Mean stock", "number", lambda r: r.items.on_hand),
+        ("Own cost", "money", lambda r: r.items.cost),
+        group="Supplier",
     )
     curves = [
         Curve(label(part), [row[2] for row in tried], "line", [row[0] for row in tried])
         for part in parts[:6]
-        if (tried := sorted(r for r in map(list, part["review_costs"]) if r[2] <= 2 * part["cost"]))
+        if (tried := sorted(r for r in part.result.tried.tolist() if r[2] <= 2 * part.result.cost))
     ]
     review = Chart("scatter", "Cost against review period", curves, (), "Review period", "Cost")
     return outcome(
@@ -54,7 +56,11 @@ def run(work: Work) -> Outcome:
         advice="Review each supplier's items at the interval below, and order each that is at or "
         f"below its reorder point up to its level on the Plan sheet. {sentence}",
         method="STOCHASTIC_JRP",
-        facts=[*facts, Fact("gap", "Proven gap to the optimum", "none proven"), status(parts)],
+        facts=[
+            *facts,
+            Fact("gap", "Proven gap to the optimum", "none proven"),
+            status([part.result for part in parts]),
+        ],
         charts=[review, chart],
         highlights=[groups],
         tables=[plan, groups],
@@ -82,7 +88,7 @@ JOB = Job(
                 replace(fields.BACKORDER_COST, required=True),
             ),
         ),
-        fields.SUPPLIERS,
+        (fields.SUPPLIERS,),
     ),
     filling([[rate, 1, 20, 1.5, 25] for rate in (12, 9, 6, 2, 8, 3)]),
     tuple(

@@ -9,23 +9,24 @@ from engine.stochastic.distributions import DISTRIBUTIONS
 from engine.stochastic.reorder.service import RQService, evaluate_rq, reorder_point_for
 from xlplugin.cells.kinds import Arg, Keyword, PerItem
 from xlplugin.cells.outputs import Scope
-from xlplugin.declaration import Example, WorksheetFunction
+from xlplugin.declaration import Example
 from xlplugin.functions._common import DEMAND_RATE, LEAD_TIME, STEADY, field, note
 from xlplugin.functions._uncertain import (
     BACKORDERS_FIRST,
+    GIVEN_POINT,
     LEAD_TIME_SD,
     NO_DEMAND,
     OPTIONAL_COSTS,
     QUANTITY,
-    REORDER_POINT,
     DistributionName,
     SometimesUnused,
     item_fields,
     needed,
 )
+from xlplugin.worksheet_function import WorksheetFunction
 
 
-class _Served:
+class Served:
     cost: Floats
 
     def __init__(self, solve: Any, demand_sd: Floats, **data: Any) -> None:
@@ -73,8 +74,8 @@ class _Served:
 
 def _evaluated(
     setup_cost: Floats, holding_cost: Floats, backorder_cost: Floats, **data: Any
-) -> _Served:
-    served = _Served(evaluate_rq, **data)
+) -> Served:
+    served = Served(evaluate_rq, **data)
     served.cost = served.service.cost(setup_cost, holding_cost, backorder_cost)
     return served
 
@@ -106,62 +107,63 @@ _MODEL = (
 )
 _SERVICE = ("fill_rate", "cycle_service", "ready_rate", "safety_stock", "on_hand", "backorders")
 
-FUNCTIONS = (
-    WorksheetFunction(
-        name="RQ_EVAL",
-        category=STEADY,
-        summary="What a reorder point and order quantity will give in the long run. Gives fill "
-        "rate and cycle service; also stock, backorders and cost.",
-        args=(REORDER_POINT, QUANTITY, *_DEMAND, *OPTIONAL_COSTS, *_MODEL),
-        solve=_evaluated,
-        outputs=(
-            *item_fields("service", *_SERVICE, "orders"),
-            field("cost", Scope.ITEM, "Cost per time unit, at the costs that are given."),
-        ),
-        default=("fill_rate", "cycle_service"),
-        example=Example(
-            {
-                "reorder_point": 213.136,
-                "quantity": 102.197,
-                "demand_rate": 50,
-                "demand_sd": 20,
-                "lead_time": 4,
-            },
-            [[0.9, 0.628696]],
-        ),
-        notes=_Served.notes,
+RQ_EVAL = WorksheetFunction[Served](
+    name="RQ_EVAL",
+    category=STEADY,
+    summary="What a reorder point and order quantity will give in the long run. Gives fill "
+    "rate and cycle service; also stock, backorders and cost.",
+    args=(GIVEN_POINT, QUANTITY, *_DEMAND, *OPTIONAL_COSTS, *_MODEL),
+    solve=_evaluated,
+    outputs=(
+        *item_fields("service", *_SERVICE, "orders"),
+        field("cost", Scope.ITEM, "Cost per time unit, at the costs that are given."),
     ),
-    WorksheetFunction(
-        name="REORDER_POINT",
-        category=STEADY,
-        summary="The lowest reorder point that gives a fill rate or a cycle service level, for a "
-        "given order quantity.",
-        args=(
-            QUANTITY,
-            *_DEMAND,
-            Arg("service_level", PerItem(), "The service to give, such as 0.95 or 95%."),
-            Arg(
-                "service_type",
-                Keyword(("fill", "cycle")),
-                "fill (default): the share of demand met from stock. cycle: the chance that the "
-                "reorder point covers demand over the lead time and any review period.",
-                "fill",
-            ),
-            *_MODEL,
-        ),
-        solve=lambda **data: _Served(reorder_point_for, **data),
-        outputs=item_fields("service", "reorder_point", *_SERVICE),
-        default=("reorder_point",),
-        example=Example(
-            {
-                "quantity": 185,
-                "demand_rate": 128,
-                "demand_sd": 52.39,
-                "lead_time": 2,
-                "service_level": 0.95,
-            },
-            [[313.62]],
-        ),
-        notes=_Served.notes,
+    default=("fill_rate", "cycle_service"),
+    example=Example(
+        {
+            "reorder_point": 213.136,
+            "quantity": 102.197,
+            "demand_rate": 50,
+            "demand_sd": 20,
+            "lead_time": 4,
+        },
+        [[0.9, 0.628696]],
     ),
+    notes=Served.notes,
 )
+
+REORDER_POINT = WorksheetFunction[Served](
+    name="REORDER_POINT",
+    category=STEADY,
+    summary="The lowest reorder point that gives a fill rate or a cycle service level, for a "
+    "given order quantity.",
+    args=(
+        QUANTITY,
+        *_DEMAND,
+        Arg("service_level", PerItem(), "The service to give, such as 0.95 or 95%."),
+        Arg(
+            "service_type",
+            Keyword(("fill", "cycle")),
+            "fill (default): the share of demand met from stock. cycle: the chance that the "
+            "reorder point covers demand over the lead time and any review period.",
+            "fill",
+        ),
+        *_MODEL,
+    ),
+    solve=lambda **data: Served(reorder_point_for, **data),
+    outputs=item_fields("service", "reorder_point", *_SERVICE),
+    default=("reorder_point",),
+    example=Example(
+        {
+            "quantity": 185,
+            "demand_rate": 128,
+            "demand_sd": 52.39,
+            "lead_time": 2,
+            "service_level": 0.95,
+        },
+        [[313.62]],
+    ),
+    notes=Served.notes,
+)
+
+FUNCTIONS = (RQ_EVAL, REORDER_POINT)

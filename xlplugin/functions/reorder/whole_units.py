@@ -10,7 +10,7 @@ from engine.arrays import Floats
 from engine.stochastic.reorder.rq_discrete import discrete_rq
 from engine.stochastic.reorder.ss import optimal_ss, periodic_ss
 from xlplugin.cells.kinds import Arg, Numbers, PerItem
-from xlplugin.declaration import Example, WorksheetFunction
+from xlplugin.declaration import Example
 from xlplugin.functions._common import (
     BACKORDER_COST,
     ITEM_HOLDING_COST,
@@ -28,9 +28,10 @@ from xlplugin.functions._uncertain import (
     item_fields,
     needed,
 )
+from xlplugin.worksheet_function import WorksheetFunction
 
 
-class _Counted:
+class Counted:
     def __init__(self, solve: Callable[..., Any], **data: Any) -> None:
         self.policy = solve(**data)
         self.remarks: dict[int, str] = {}
@@ -48,10 +49,10 @@ def stock_notes(policy: Any) -> dict[int, str]:
     )
 
 
-def _periodic(demand_rate: Floats, demand_pmf: Floats | None, **data: Any) -> _Counted:
+def _periodic(demand_rate: Floats, demand_pmf: Floats | None, **data: Any) -> Counted:
     if demand_pmf is None:
-        return _Counted(periodic_ss, demand_rate=needed("demand_rate", demand_rate), **data)
-    result = _Counted(periodic_ss, demand_rate=demand_rate, demand_pmf=demand_pmf, **data)
+        return Counted(periodic_ss, demand_rate=needed("demand_rate", demand_rate), **data)
+    result = Counted(periodic_ss, demand_rate=demand_rate, demand_pmf=demand_pmf, **data)
     mean = np.average(np.arange(len(demand_pmf)), weights=demand_pmf)
     result.remarks = note(
         np.abs(demand_rate - mean) > 0.01 * mean,
@@ -72,7 +73,7 @@ _SLOW_MOVER = {
     "backorder_cost": 150,
 }
 
-RQ_DISCRETE = WorksheetFunction(
+RQ_DISCRETE = WorksheetFunction[Counted](
     name="RQ_DISCRETE",
     category=STEADY,
     summary="The cheapest reorder point and order quantity in whole units, exactly, for "
@@ -84,7 +85,7 @@ RQ_DISCRETE = WorksheetFunction(
         ORDER_SIZES,
         Arg("quantity", PerItem(), "A fixed batch, in units. Default: the best one.", None),
     ),
-    solve=partial(_Counted, discrete_rq),
+    solve=partial(Counted, discrete_rq),
     outputs=item_fields(
         "policy",
         *("reorder_point", "quantity", "cost"),
@@ -92,25 +93,25 @@ RQ_DISCRETE = WorksheetFunction(
     ),
     default=("reorder_point", "quantity", "cost"),
     example=Example(_SLOW_MOVER, [[3, 5, 107.92358]]),
-    notes=_Counted.notes,
+    notes=Counted.notes,
     reports_progress=True,
 )
 
-SS_OPT = WorksheetFunction(
+SS_OPT = WorksheetFunction[Counted](
     name="SS_OPT",
     category=STEADY,
     summary="The cheapest min-max policy under continuous review, exactly, for customers who "
     "arrive at random. Gives reorder point, order-up-to level and cost.",
     args=(ARRIVAL_RATE, LEAD_TIME, *_COSTS, ORDER_SIZES),
-    solve=partial(_Counted, optimal_ss),
+    solve=partial(Counted, optimal_ss),
     outputs=_SS_OUTPUTS,
     default=("reorder_point", "order_up_to", "cost"),
     example=Example(_SLOW_MOVER, [[3, 8, 107.92358]]),
-    notes=_Counted.notes,
+    notes=Counted.notes,
     reports_progress=True,
 )
 
-SS_PERIODIC = WorksheetFunction(
+SS_PERIODIC = WorksheetFunction[Counted](
     name="SS_PERIODIC",
     category=STEADY,
     summary="The cheapest min-max policy with one review a period, exactly. Costs fall on the "
@@ -149,7 +150,7 @@ SS_PERIODIC = WorksheetFunction(
         },
         [[6, 40, 35.022]],
     ),
-    notes=_Counted.notes,
+    notes=Counted.notes,
     reports_progress=True,
 )
 

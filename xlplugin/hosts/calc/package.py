@@ -8,11 +8,11 @@ from xml.sax.saxutils import escape
 from templates.saving import replacing
 from xlplugin import __version__
 from xlplugin.cells.kinds import Arg, Keyword, Series
-from xlplugin.declaration import WorksheetFunction
 from xlplugin.functions import all_functions
 from xlplugin.hosts import formulas, launch
 from xlplugin.hosts.calc import inside
 from xlplugin.hosts.calc.toolbar import BUTTONS
+from xlplugin.worksheet_function import WorksheetFunction
 
 TOOLBAR = "org.lotwise.Toolbar"
 IDENTIFIER = "org.lotwise.calc"

@@ -7,8 +7,8 @@ from itertools import groupby
 from xml.sax.saxutils import quoteattr
 
 from xlplugin.cells.faults import ERROR_NUMBERS, VALUE
-from xlplugin.declaration import WorksheetFunction
 from xlplugin.hosts.buttons import BUTTONS
+from xlplugin.worksheet_function import WorksheetFunction
 
 CALLBACK = "LotwisePress"
 

@@ -3,9 +3,9 @@
 from typing import Any
 
 from xlplugin.cells.outputs import Cell, Rows
-from xlplugin.declaration import WorksheetFunction
 from xlplugin.functions import all_functions
 from xlplugin.hosts.xlwings_book import register, with_errors
+from xlplugin.worksheet_function import WorksheetFunction
 
 _LONGEST_TEXT = 255
 

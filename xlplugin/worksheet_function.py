@@ -1,0 +1,57 @@
+"""A declared function as a sheet calls it: cells in, cells out, and never an exception."""
+
+import warnings
+from collections.abc import Mapping
+
+from engine.evidence import Progress
+from xlplugin import collector
+from xlplugin.answer import Answer, solve_call
+from xlplugin.cells.faults import NUM, VALUE, CallFault, Fault
+from xlplugin.cells.outputs import Result, Rows
+from xlplugin.declaration import Declaration
+
+
+class WorksheetFunction(Declaration[Result]):
+    """Call it as a sheet would: with a scalar, a flat list or a list of rows for each argument."""
+
+    def __call__(self, *args: object, **kwargs: object) -> Rows:
+        cells = self._by_name(args, kwargs)
+        rows, fault, output = self._respond(cells)
+        if fault is None:
+            return rows
+        return [[str(fault) if output == "why" else fault.code]]
+
+    def explain(self, *args: object, **kwargs: object) -> list[str]:
+        """Why this very call shows what it does: its `"why"`, or what is wrong with its output."""
+        cells = self._by_name(args, kwargs)
+        fault = self._respond(cells)[1]
+        if fault is not None and (fault.argument == "output" or self.answer(cells).failure is None):
+            return [str(fault)]
+        return [str(row[0]) for row in self(**{**cells, "output": "why"})]
+
+    def answer(
+        self, cells: Mapping[str, object], *, table: bool = False, progress: Progress | None = None
+    ) -> Answer[Result]:
+        """Solve once, for any number of outputs. With `table`, every row is an item."""
+        return solve_call(self, cells, table=table, progress=progress)
+
+    def _by_name(self, args: tuple[object, ...], kwargs: dict[str, object]) -> Mapping[str, object]:
+        if kwargs or len(args) > len(self.parameters):
+            return self.__signature__.bind_partial(*args, **kwargs).arguments
+        return dict(zip(self.__signature__.parameters, args, strict=False))
+
+    def _respond(self, cells: Mapping[str, object]) -> tuple[Rows, Fault | None, str | None]:
+        output = None
+        try:
+            output = self.output_arg.kind.read(self.output_arg, cells.get("output"), None)  # type: ignore[arg-type]
+            answer = self.answer(cells)
+            with collector.paused():
+                return answer.cells(output), None, output
+        except CallFault as error:
+            return [], error.fault, output
+        except MemoryError:
+            return [], Fault(NUM, "there is not enough memory for a table this large"), output
+        except Exception as error:  # a cell must never show a traceback
+            cause = f"{self.name} failed, which is a fault in Lotwise: {error!r}"
+            warnings.warn(cause, RuntimeWarning, stacklevel=3)
+            return [], Fault(VALUE, cause), output
