@@ -11,7 +11,8 @@ from templates.layouts.model import (
     Layout,
     TableLayout,
 )
-from templates.reading.book import Book, Grid, ReadOptions, is_blank
+from templates.reading.book import Book, Grid, is_blank
+from templates.reading.options import ReadOptions
 from templates.reading.tables import ItemTable, read_aligned, read_table
 
 _SEARCHED_ROWS = 200

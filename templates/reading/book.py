@@ -2,29 +2,13 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, field
-from typing import Any, Literal
+from typing import Any
 
 UNSAVED = "a formula with no saved value"
 """Stands in a cell whose formula no spreadsheet has calculated."""
 
 Area = tuple[int, int, int, int]
 """Top, left, bottom and right, all included."""
-
-
-@dataclass(frozen=True)
-class ReadOptions:
-    """What a planner can say about a file, to settle what the file leaves open."""
-
-    sheet: str | None = None
-    decimal: Literal["point", "comma"] | None = None
-    encoding: str | None = None
-    date_order: Literal["dmy", "mdy"] | None = None
-    bucket: Literal["day", "week", "month"] | None = None
-    id_columns: tuple[str, ...] = ()
-    """Headings or column letters, like `ignore`."""
-    periods: str | None = None
-    """FIRST:LAST, by heading or column letter."""
-    ignore: tuple[str, ...] = ()
 
 
 @dataclass(frozen=True)

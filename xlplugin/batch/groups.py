@@ -6,7 +6,7 @@ from functools import partial
 from typing import Protocol
 
 from templates.layouts.model import SHOWN_GROUP, Formula
-from templates.reading.item_table import ItemTable
+from templates.reading.tables import ItemTable
 from templates.reports.model import Fact, Table
 from xlplugin.batch.job import Range, Ranges
 from xlplugin.batch.outcome import Remark

@@ -5,8 +5,9 @@ from pathlib import Path
 
 from templates.errors import FileError
 from templates.layouts.read import Filled, Setting, model_of, read_filled, read_sheet
-from templates.reading.book import Book, ReadOptions
+from templates.reading.book import Book
 from templates.reading.files import open_book
+from templates.reading.options import ReadOptions
 from templates.reading.tables import ItemTable, read_table
 from xlplugin.batch.jobs import lot_sizing
 from xlplugin.batch.outcome import Outcome, Stages, check_output, save, stage

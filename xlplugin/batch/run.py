@@ -6,8 +6,9 @@ from typing import NamedTuple
 
 from templates.errors import FileError
 from templates.layouts.read import model_of, read_filled
-from templates.reading.book import Book, ReadOptions
+from templates.reading.book import Book
 from templates.reading.files import SUFFIXES, open_book
+from templates.reading.options import ReadOptions
 from xlplugin.batch.jobs import JOBS
 from xlplugin.batch.outcome import Outcome, Stages, check_output, save, stage
 from xlplugin.batch.plan import PlanOptions, plan_book

@@ -6,7 +6,7 @@ from math import inf
 from statistics import median_low
 
 from templates.errors import FileError
-from templates.reading.item_table import ItemTable
+from templates.reading.tables import ItemTable
 
 _WORDS = {
     "hour": r"hours?|hrs?",

@@ -8,7 +8,7 @@ from typing import NamedTuple
 from templates.errors import FileError
 from templates.layouts.model import Layout
 from templates.layouts.read import Filled, Setting
-from templates.reading.item_table import ItemTable
+from templates.reading.tables import ItemTable
 from xlplugin.answer import Answer
 from xlplugin.batch.outcome import Remark, Stages, stage
 from xlplugin.batch.solved import Solved

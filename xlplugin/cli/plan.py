@@ -6,7 +6,7 @@ from typing import Annotated
 
 import typer
 
-from templates.reading.book import ReadOptions
+from templates.reading.options import ReadOptions
 from xlplugin.batch.demo import write_sample
 from xlplugin.batch.outcome import check_output
 from xlplugin.batch.plan import PlanOptions, plan_file

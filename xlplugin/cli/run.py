@@ -6,7 +6,7 @@ from typing import Annotated
 import typer
 
 from templates.errors import FileError
-from templates.reading.book import ReadOptions
+from templates.reading.options import ReadOptions
 from xlplugin.batch.jobs import JOBS
 from xlplugin.batch.reporting import counted
 from xlplugin.batch.run import each_run

@@ -2,8 +2,9 @@ from pathlib import Path
 
 import pytest
 
-from templates.reading.book import Book, Grid, ReadOptions
+from templates.reading.book import Book, Grid
 from templates.reading.files import open_book
+from templates.reading.options import ReadOptions
 from templates.reading.tables import read_table
 from tests.templates.reading.samples import COLUMNS
 

@@ -1,7 +1,8 @@
 import pytest
 
 from templates.errors import FileError
-from templates.reading.book import Book, Grid, ReadOptions
+from templates.reading.book import Book, Grid
+from templates.reading.options import ReadOptions
 from templates.reading.tables import read_aligned, read_table
 
 WEEKS = "Item,2026-01-05,2026-01-12,2026-01-19\na,1,1,1\n007,1,1,1"

@@ -6,7 +6,7 @@ import pytest
 from templates.errors import FileError
 from templates.numbers import readings
 from templates.reading.book import Grid
-from templates.reading.values import Numbers
+from templates.reading.cells.numbers import Numbers
 from templates.reports.csv_file import write_csv
 from templates.reports.model import Table
 from tests.templates.reading.samples import LONG, WIDE, as_text, assert_catalogue

@@ -4,7 +4,8 @@ from decimal import Decimal
 import pytest
 
 from templates.errors import FileError
-from templates.reading.book import Book, Grid, ReadOptions
+from templates.reading.book import Book, Grid
+from templates.reading.options import ReadOptions
 from templates.reading.tables import read_table
 from tests.templates.reading.samples import MONDAYS, WIDE, assert_catalogue
 

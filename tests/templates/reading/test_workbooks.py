@@ -9,8 +9,9 @@ import xlsxwriter
 import xlwt
 
 from templates.errors import FileError
-from templates.reading.book import UNSAVED, ReadOptions
+from templates.reading.book import UNSAVED
 from templates.reading.files import SUFFIXES, open_book
+from templates.reading.options import ReadOptions
 from tests.templates.reading.samples import (
     LONG,
     WIDE,

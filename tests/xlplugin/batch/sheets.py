@@ -2,8 +2,8 @@
 
 from openpyxl import load_workbook
 
-from templates.reading.book import ReadOptions
 from templates.reading.files import open_book
+from templates.reading.options import ReadOptions
 from xlplugin.batch.run import run_book
 
 AWKWARD_NAMES = ["=1+1", "@x", "00123", "1E5", "MAR-01", "<r>a&b</r>"]

@@ -4,7 +4,7 @@ import pytest
 from openpyxl import Workbook, load_workbook
 
 from templates.errors import FileError
-from templates.reading.book import ReadOptions
+from templates.reading.options import ReadOptions
 from tests.xlplugin.batch.sheets import fact, facts_of, rows_of, table
 from xlplugin.batch.plan import PlanOptions, plan_file
 

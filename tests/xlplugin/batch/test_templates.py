@@ -10,8 +10,9 @@ from openpyxl import load_workbook
 
 from templates.errors import FileError
 from templates.layouts.model import FORMAT_VERSION
-from templates.reading.book import Book, Grid, ReadOptions
+from templates.reading.book import Book, Grid
 from templates.reading.files import open_book
+from templates.reading.options import ReadOptions
 from templates.reports.grids import report_grids
 from tests.xlplugin.batch.sheets import (
     AWKWARD_NAMES,

@@ -7,7 +7,7 @@ from itertools import pairwise
 
 from templates.errors import FileError
 from templates.reading import limits
-from templates.reading.times import Quote, Span, Times, key_of, label_of, rhythm, span_of
+from templates.reading.periods.sequence import Quote, Span, Times, key_of, label_of, rhythm, span_of
 
 CYCLES = {
     "week": (52, 53),

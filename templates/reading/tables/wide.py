@@ -6,16 +6,17 @@ from operator import itemgetter
 from typing import Any
 
 from templates.reading import limits
-from templates.reading.book import UNSAVED, ReadOptions, is_blank
-from templates.reading.header import period_stamps
-from templates.reading.headings import Known, text_of
-from templates.reading.item_table import Field, ItemTable
-from templates.reading.layout import Layout
-from templates.reading.rows import NO_ID, TOO_LONG, Rows
-from templates.reading.stamps import stamp
-from templates.reading.timelines import Timeline
-from templates.reading.totals import check_total, find_totals
-from templates.reading.values import Numbers, as_shares, is_number, summed
+from templates.reading.book import UNSAVED, is_blank
+from templates.reading.cells.dates import stamp
+from templates.reading.cells.numbers import Numbers, as_shares, is_number, summed
+from templates.reading.options import ReadOptions
+from templates.reading.periods.timeline import Timeline
+from templates.reading.roles.columns import Layout
+from templates.reading.roles.header import period_stamps
+from templates.reading.tables.model import Field, ItemTable
+from templates.reading.tables.rows import NO_ID, TOO_LONG, Rows
+from templates.reading.tables.totals import check_total, find_totals
+from templates.reading.vocabulary import Known, text_of
 
 _NO_NAME = re.compile(r"[-–]*|[(\[].*[)\]]|units?|uom|text|code|id", re.I)
 

@@ -7,7 +7,7 @@ from xml.parsers import expat
 from templates.errors import FileError
 from templates.reading import limits
 from templates.reading.book import UNSAVED
-from templates.reading.formats.survey import Archive, Survey
+from templates.reading.files.survey import Archive, Survey
 
 _CELLS = ("table:table-cell", "table:covered-table-cell")
 _ERROR = re.compile(r"#[A-Z/0]+[!?]|#N/A|Err:\d+")

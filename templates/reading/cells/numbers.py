@@ -8,7 +8,7 @@ from typing import Any
 from templates.errors import FileError
 from templates.numbers import readings
 from templates.reading.book import Grid
-from templates.reading.headings import text_of, unguarded
+from templates.reading.vocabulary import text_of, unguarded
 
 _REMEMBERED = 1_000_000
 _PLAIN = re.compile(

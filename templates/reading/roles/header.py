@@ -7,11 +7,12 @@ from itertools import islice, pairwise
 from typing import Any
 
 from templates.errors import FileError
-from templates.reading import headings as words
-from templates.reading.book import Grid, ReadOptions, column_letters, column_number, is_blank
-from templates.reading.headings import Known, key, text_of, unguarded
-from templates.reading.stamps import Stamp, stamp
-from templates.reading.values import is_number
+from templates.reading import vocabulary as words
+from templates.reading.book import Grid, column_letters, column_number, is_blank
+from templates.reading.cells.dates import Stamp, stamp
+from templates.reading.cells.numbers import is_number
+from templates.reading.options import ReadOptions
+from templates.reading.vocabulary import Known, key, text_of, unguarded
 
 _SEARCHED = 100
 _SAMPLED = 200

@@ -9,12 +9,12 @@ from operator import itemgetter
 from typing import Any
 
 from templates.errors import FileError
-from templates.reading import headings as words
+from templates.reading import vocabulary as words
 from templates.reading.book import UNSAVED, is_blank
-from templates.reading.header import listed
-from templates.reading.headings import among, key, text_of, unguarded
-from templates.reading.layout import Layout
-from templates.reading.values import is_number
+from templates.reading.cells.numbers import is_number
+from templates.reading.roles.columns import Layout
+from templates.reading.roles.header import listed
+from templates.reading.vocabulary import among, key, text_of, unguarded
 
 NO_ID = "(the row has no item id)"
 TOO_LONG = "(the row has too many fields)"

@@ -4,15 +4,16 @@ from collections.abc import Collection, Iterator
 from dataclasses import dataclass, replace
 
 from templates.errors import FileError
-from templates.reading.aligned import align
-from templates.reading.book import Book, Grid, ReadOptions, column_letters, is_blank
-from templates.reading.header import find_header, listed
-from templates.reading.headings import Columns, Known, key, text_of
-from templates.reading.item_table import ItemTable
-from templates.reading.layout import Layout, find_layout
-from templates.reading.long import read_long
-from templates.reading.values import is_number
-from templates.reading.wide import read_wide
+from templates.reading.book import Book, Grid, column_letters, is_blank
+from templates.reading.cells.numbers import is_number
+from templates.reading.options import ReadOptions
+from templates.reading.roles.columns import Layout, find_layout
+from templates.reading.roles.header import find_header, listed
+from templates.reading.tables.aligned import align
+from templates.reading.tables.long import read_long
+from templates.reading.tables.model import ItemTable
+from templates.reading.tables.wide import read_wide
+from templates.reading.vocabulary import Columns, Known, key, text_of
 
 __all__ = ["Columns", "ItemTable", "read_aligned", "read_table"]
 

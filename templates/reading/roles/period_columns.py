@@ -7,14 +7,29 @@ from itertools import pairwise
 from math import isclose
 
 from templates.errors import FileError
-from templates.reading import headings as words
-from templates.reading.book import ReadOptions
-from templates.reading.header import Header
-from templates.reading.headings import key, text_of
-from templates.reading.stamps import Stamp, stamp
-from templates.reading.timelines import CYCLES, Timeline, as_given, check_bucket, counted, filled_in
-from templates.reading.times import Quote, Times, UnclearOrder, key_of, label_of, resolve, rhythm
-from templates.reading.values import Numbers
+from templates.reading import vocabulary as words
+from templates.reading.cells.dates import Stamp, stamp
+from templates.reading.cells.numbers import Numbers
+from templates.reading.options import ReadOptions
+from templates.reading.periods.sequence import (
+    Quote,
+    Times,
+    UnclearOrder,
+    key_of,
+    label_of,
+    resolve,
+    rhythm,
+)
+from templates.reading.periods.timeline import (
+    CYCLES,
+    Timeline,
+    as_given,
+    check_bucket,
+    counted,
+    filled_in,
+)
+from templates.reading.roles.header import Header
+from templates.reading.vocabulary import key, text_of
 
 ENDING = re.compile(r"\bw/?e\b|\bend(ing)?\b", re.I)
 _RELATIVE = re.compile(r"([a-z]+) ?[+-]\d+", re.I)

@@ -6,12 +6,13 @@ from itertools import takewhile
 from typing import Any
 
 from templates.errors import FileError
-from templates.reading import headings as words
-from templates.reading.book import UNSAVED, ReadOptions, column_letters, is_blank
-from templates.reading.header import Header, listed, period_stamps
-from templates.reading.headings import Known, among, key, keys, rank, text_of
-from templates.reading.period_columns import PeriodColumns, find_periods, named_periods
-from templates.reading.stamps import stamp
+from templates.reading import vocabulary as words
+from templates.reading.book import UNSAVED, column_letters, is_blank
+from templates.reading.cells.dates import stamp
+from templates.reading.options import ReadOptions
+from templates.reading.roles.header import Header, listed, period_stamps
+from templates.reading.roles.period_columns import PeriodColumns, find_periods, named_periods
+from templates.reading.vocabulary import Known, among, key, keys, rank, text_of
 
 _LOST_HEADINGS = (UNSAVED, "#REF!", "#VALUE!", "#N/A", "#NAME?", "#NUM!", "#SPILL!")
 

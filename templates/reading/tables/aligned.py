@@ -6,11 +6,11 @@ from dataclasses import replace
 from typing import Any
 
 from templates.errors import FileError
-from templates.reading.headings import key
-from templates.reading.item_table import Field, ItemTable
-from templates.reading.timelines import Timeline
-from templates.reading.times import span_of
-from templates.reading.values import summed
+from templates.reading.cells.numbers import summed
+from templates.reading.periods.sequence import span_of
+from templates.reading.periods.timeline import Timeline
+from templates.reading.tables.model import Field, ItemTable
+from templates.reading.vocabulary import key
 
 
 def align(table: ItemTable, like: ItemTable) -> ItemTable:

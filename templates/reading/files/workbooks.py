@@ -7,10 +7,10 @@ from zipfile import ZipFile
 from templates.errors import FileError
 from templates.reading import limits
 from templates.reading.book import Book, Grid
-from templates.reading.formats.binary import survey_xls, survey_xlsb
-from templates.reading.formats.ods import survey_ods
-from templates.reading.formats.survey import Archive, Survey
-from templates.reading.formats.xlsx import survey_xlsx
+from templates.reading.files.binary import survey_xls, survey_xlsb
+from templates.reading.files.ods import survey_ods
+from templates.reading.files.survey import Archive, Survey
+from templates.reading.files.xlsx import survey_xlsx
 
 
 def read_workbook(name: str, data: bytes) -> Book:

@@ -8,8 +8,8 @@ from typing import Any
 import numpy as np
 
 from templates.errors import FileError
-from templates.reading import headings as words
-from templates.reading.rows import Rows, total_word
+from templates.reading import vocabulary as words
+from templates.reading.tables.rows import Rows, total_word
 
 _ROUNDING = 0.002
 _LEVELS = 200

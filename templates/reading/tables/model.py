@@ -4,7 +4,7 @@ from collections.abc import Callable
 from dataclasses import dataclass, field
 from typing import Any
 
-from templates.reading.timelines import Timeline
+from templates.reading.periods.timeline import Timeline
 
 Field = str | int | None
 """A known column by its name, a period by its index, or None for the id."""

@@ -9,18 +9,19 @@ from typing import Any
 import numpy as np
 
 from templates.errors import FileError
-from templates.reading import headings as words
 from templates.reading import limits
-from templates.reading.book import ReadOptions, is_blank
-from templates.reading.headings import among, text_of
-from templates.reading.item_table import Field, ItemTable
-from templates.reading.layout import Layout
-from templates.reading.period_columns import ENDING
-from templates.reading.rows import NO_ID, TOO_LONG, Rows, total_word
-from templates.reading.stamps import Stamp, stamp
-from templates.reading.timelines import Timeline, as_given, check_bucket, counted, filled_in
-from templates.reading.times import label_of, resolve
-from templates.reading.values import Numbers, as_shares, is_number
+from templates.reading import vocabulary as words
+from templates.reading.book import is_blank
+from templates.reading.cells.dates import Stamp, stamp
+from templates.reading.cells.numbers import Numbers, as_shares, is_number
+from templates.reading.options import ReadOptions
+from templates.reading.periods.sequence import label_of, resolve
+from templates.reading.periods.timeline import Timeline, as_given, check_bucket, counted, filled_in
+from templates.reading.roles.columns import Layout
+from templates.reading.roles.period_columns import ENDING
+from templates.reading.tables.model import Field, ItemTable
+from templates.reading.tables.rows import NO_ID, TOO_LONG, Rows, total_word
+from templates.reading.vocabulary import among, text_of
 
 
 def read_long(

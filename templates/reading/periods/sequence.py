@@ -7,7 +7,7 @@ from itertools import pairwise
 from typing import Literal
 
 from templates.errors import FileError
-from templates.reading.stamps import Stamp, full_year
+from templates.reading.cells.dates import Stamp, full_year
 
 Order = Literal["dmy", "mdy"]
 Span = tuple[int, int]

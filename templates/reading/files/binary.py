@@ -5,7 +5,7 @@ from struct import unpack_from
 
 from templates.errors import FileError
 from templates.reading import limits
-from templates.reading.formats.survey import Archive, Survey, zeros
+from templates.reading.files.survey import Archive, Survey, zeros
 
 _ERRORS = {0: "#NULL!", 7: "#DIV/0!", 15: "#VALUE!", 23: "#REF!", 29: "#NAME?", 36: "#NUM!"}
 

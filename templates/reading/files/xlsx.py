@@ -10,7 +10,7 @@ from xml.etree import ElementTree
 
 from templates.reading import limits
 from templates.reading.book import UNSAVED, column_letters, column_number
-from templates.reading.formats.survey import Archive, Place, Survey, zeros
+from templates.reading.files.survey import Archive, Place, Survey, zeros
 
 _PREFIX = re.compile(rb"<(\w+:)worksheet\b")
 _TAG = re.compile(rb"<(row|c)(?=[\s/>])([^>]*)>")

@@ -5,7 +5,7 @@ import re
 from collections.abc import Callable
 from typing import Any, NamedTuple
 
-from templates.reading.headings import folded, text_of, unguarded
+from templates.reading.vocabulary import folded, text_of, unguarded
 
 
 class Stamp(NamedTuple):

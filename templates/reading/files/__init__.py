@@ -5,7 +5,8 @@ from pathlib import Path
 
 from templates.errors import FileError
 from templates.reading import limits
-from templates.reading.book import Book, ReadOptions
+from templates.reading.book import Book
+from templates.reading.options import ReadOptions
 
 SUFFIXES = (".xlsx", ".xlsm", ".xlsb", ".xls", ".ods", ".csv", ".tsv")
 """The endings, in lower case, of the files that a run over a folder picks up."""
@@ -29,7 +30,7 @@ def open_book(path: Path, options: ReadOptions) -> Book:
 
 
 def _open(path: Path, options: ReadOptions) -> Book:
-    from templates.reading.formats import encodings, markup, text, workbooks
+    from templates.reading.files import encodings, markup, text, workbooks
 
     try:
         limits.check_bytes(path.name, path.stat().st_size, limits.FILE_BYTES)

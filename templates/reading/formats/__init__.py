@@ -1,1 +1,0 @@
-"""Each file format, read into sheets of cells."""

@@ -1,0 +1,1 @@
+"""Dates read together: their order and rhythm, and the periods that they make."""
