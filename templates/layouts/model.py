@@ -4,6 +4,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any, Literal
 
+from templates.reading.options import Bucket, Purpose
 from templates.reports.model import Style
 
 FORMAT_VERSION = 1
@@ -14,7 +15,7 @@ LIVE_SHEET = "Live"
 SHOWN_GROUP = "shown_group"
 """The name of the Live sheet's cell that says which group its formulas plan."""
 
-Accepts = Literal["number", "non-negative", "positive", "whole", "share", "text"]
+Accepts = Literal["number", "non-negative", "positive", "whole", "share", "text", "date"]
 
 
 @dataclass(frozen=True)
@@ -43,6 +44,10 @@ class TableLayout:
     """Columns that are understood if a planner adds them."""
     by_item: bool = False
     """Its rows and periods are matched to those of the items."""
+    purpose: Purpose | None = None
+    """What the table is for. Without it, that follows from its series or its key."""
+    bucket: Bucket | None = None
+    """The period into which single days are summed, unless the planner names another."""
 
     @property
     def synonyms(self) -> dict[str, tuple[str, ...]]:
