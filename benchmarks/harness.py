@@ -1,6 +1,5 @@
 """What every benchmark module uses. A module offers `run()`, which yields `Figure`s."""
 
-import resource
 import sys
 import time
 from collections.abc import Callable
@@ -47,6 +46,13 @@ def solve(function: WorksheetFunction, data: dict[str, Any], **options: Any) -> 
 
 def peak_megabytes() -> float:
     """The most memory that this process, or any that it has started, has held so far."""
+    if sys.platform == "win32":  # Windows keeps no such figure for processes that have ended
+        import win32process
+
+        own = win32process.GetProcessMemoryInfo(win32process.GetCurrentProcess())
+        return own["PeakWorkingSetSize"] / 2**20
+    import resource
+
     peak = max(
         resource.getrusage(who).ru_maxrss
         for who in (resource.RUSAGE_SELF, resource.RUSAGE_CHILDREN)

@@ -100,7 +100,7 @@ def _dll_folder(python: str | None) -> str:
     if python is not None:
         folder = PureWindowsPath(python).parent
         return str(folder.parent if folder.name.lower() == "scripts" else folder)
-    folders = [sys.prefix, str(Path(sys.executable).parent), site.getuserbase()]
+    folders = [sys.prefix, str(Path(sys.executable).parent), site.getuserbase(), sys.base_prefix]
     name = dll_names(xlwings.__version__)[0]
     return next((folder for folder in folders if Path(folder, name).is_file()), sys.prefix)
 
