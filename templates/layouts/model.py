@@ -12,8 +12,6 @@ MODEL_LABEL = "Lotwise template"
 VERSION_LABEL = "Format version"
 START_SHEET = "Start"
 LIVE_SHEET = "Live"
-SHOWN_GROUP = "shown_group"
-"""The name of the Live sheet's cell that says which group its formulas plan."""
 
 Accepts = Literal["number", "non-negative", "positive", "whole", "share", "text", "date"]
 
@@ -30,6 +28,8 @@ class Field:
     required: bool = False
     choices: tuple[str, ...] = ()
     aliases: tuple[str, ...] = ()
+    retired: bool = False
+    """A setting that is read from the files that have it, and written no more."""
 
 
 @dataclass(frozen=True)

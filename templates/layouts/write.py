@@ -11,7 +11,6 @@ from templates.layouts.model import (
     FORMAT_VERSION,
     LIVE_SHEET,
     MODEL_LABEL,
-    SHOWN_GROUP,
     START_SHEET,
     VERSION_LABEL,
     Field,
@@ -107,7 +106,7 @@ def _start_sheet(workbook: Any, formats: Formats, layout: Layout, filling: Filli
     if layout.settings:
         sheet.write_row(row, 0, ("Setting", "Value", "Unit", "Help"), formats(**HEADER))
         row += 1
-    for field in layout.settings:
+    for field in (each for each in layout.settings if not each.retired):
         look = formats(**_input_look(field), align="left", valign="top")
         sheet.write_string(row, 0, field.label, formats(valign="top"))
         write_cell(sheet, row, 1, filling.settings.get(field.name), look)
@@ -219,11 +218,6 @@ def _live_sheet(
     cells: list[tuple[str, str, str, Any]] = [
         (name, label, f"MAX(1,{count})", max(1, value)) for name, label, count, value in counts
     ]
-    for field in layout.settings:
-        if field.name == "live_group":
-            known = "SUMPRODUCT(--(TRIM(group)=TRIM(live_group)))>0"
-            shown = f"IF({known},TRIM(live_group),TRIM(INDEX(group,1,1)))"
-            cells.append((SHOWN_GROUP, field.label, shown, filling.settings[field.name]))
     for k, (name, label, source, value) in enumerate(cells):
         look = formats(font_color=GREY, font_size=9, align="left")
         sheet.write_string(2, k, label, look)

@@ -105,7 +105,8 @@ def placeholders(report: Report) -> list[str]:
 
 def _values(report: Report) -> dict[str, Fact]:
     words = (Fact("title", "", report.title), Fact("advice", "", report.advice))
-    return {fact.key: fact for fact in (*report.record, *report.facts, *words)}
+    every = Fact("setting_live_group", "", "all")  # only older input templates name one group
+    return {fact.key: fact for fact in (every, *report.record, *report.facts, *words)}
 
 
 def _tables(report: Report) -> dict[str, Table]:

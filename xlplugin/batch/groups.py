@@ -1,14 +1,12 @@
 """Items that share a supplier or a machine, with each group planned apart."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from difflib import get_close_matches
 from functools import partial
 from typing import Protocol
 
-from templates.layouts.model import SHOWN_GROUP, Formula
 from templates.reading.tables import ItemTable
 from templates.reports.model import Fact, Table
-from xlplugin.batch.job import Range, Ranges
 from xlplugin.batch.outcome import Remark
 from xlplugin.batch.reporting import Column, gap_fact
 from xlplugin.batch.solved import Solved
@@ -164,39 +162,3 @@ def evidence(plans: Sequence[Proven]) -> list[Fact]:
 
 def status(plans: Sequence[HasStatus]) -> Fact:
     return Fact("status", "Status", min((plan.status for plan in plans), key=_WORST_FIRST.index))
-
-
-def live_rows(*names: str) -> dict[str, Callable[[Ranges], Range]]:
-    """A live formula plans one group: in these arguments, the other items have 0."""
-    return {name: partial(_masked, name) for name in names}
-
-
-def live_side(name: str) -> dict[str, Callable[[Ranges], Range]]:
-    """The live group's row of the side table, as an argument."""
-    return {name: partial(_side_row, name)}
-
-
-def live_members(ranges: Ranges) -> Formula:
-    """The column that tells the live group's items from those whose zeros are no plan."""
-    inside, outside = "Yes", "No: taken as without demand"
-    test, members = _in_live_group(ranges)
-    values = [[inside if member else outside] for member in members]
-    return Formula(f'=IF({test},"{inside}","{outside}")', values, ["Planned here"])
-
-
-def _in_live_group(ranges: Ranges) -> Range:
-    chosen = ranges["live_group"][1]
-    return f"TRIM(group)={SHOWN_GROUP}", [group == chosen for (group,) in ranges["group"][1]]
-
-
-def _masked(name: str, ranges: Ranges) -> Range:
-    (text, cells), (test, members) = ranges[name], _in_live_group(ranges)
-    masked = [row if member else [0] * len(row) for row, member in zip(cells, members, strict=True)]
-    return f"IF({test},{text},0)", masked
-
-
-def _side_row(name: str, ranges: Ranges) -> Range:
-    row = ranges["group_names"][1].index([ranges["live_group"][1]])
-    only = f'({SHOWN_GROUP}="")*(side_count=1)'
-    match = f"IF({only},1,MATCH(TRUE,TRIM(group_names)={SHOWN_GROUP},0))"
-    return f"INDEX({name},{match},0)", [ranges[name][1][row]]

@@ -28,9 +28,7 @@ from xlplugin.batch.jobs import JOBS
 from xlplugin.batch.outcome import save
 from xlplugin.batch.run import run_book
 
-LIVE_COSTS = ("Cost\n(whole plan)", "Cost", "Facility cost")
 every_job = pytest.mark.parametrize("name", JOBS)
-GROUPED = [name for name, job in JOBS.items() if "group" in job.layout.items.synonyms]
 
 
 def without_blanks(rows):
@@ -42,11 +40,6 @@ def assert_same_cells(found, expected):
         [cell if isinstance(cell, str) else pytest.approx(cell, abs=1e-6) for cell in row]
         for row in without_blanks(expected)
     ]
-
-
-def live_costs(rows):
-    column = next(rows[5].index(name) for name in LIVE_COSTS if name in rows[5])
-    return sum(row[column] for row in rows[6:] if row[column] not in (None, ""))
 
 
 @every_job
@@ -63,70 +56,6 @@ def test_write_run_report(template, tmp_path, name):
     assert {"source", "method", "gap", "version"} <= recorded
     for grid in report_grids(outcome.report)[1:-1]:
         assert_same_cells(rows_of(tmp_path / "report.xlsx", grid.name), grid.rows)
-
-    # The Live sheet's saved values are those of the run: of its first group, if it has several.
-    cost = fact(outcome, "cost")
-    if name in GROUPED:
-        cost = sum(row[-1] for row in table(outcome, "plan").rows[:4]) if "cyclic" in name else None
-        groups = table(outcome, "groups")
-        cost = cost or groups.rows[0][groups.headers.index("Cost")]
-    assert live_costs(rows_of(path, "Live")) == pytest.approx(cost)
-
-
-@pytest.mark.parametrize("name", GROUPED)
-def test_live_sheet_marks_other_groups_items_and_whole_plan_figures(template, calc, name):
-    document = calc.open(template(name))
-    second = JOBS[name].example.rows[-1][1]
-    row = next(k for k, r in enumerate(document.read(sheet="Start")) if "shown live" in str(r[0]))
-    document.write(f"B{row + 1}", [[second]], sheet="Start")
-    document.recalculate()
-    header, *rows = document.read(sheet="Live")[5:]
-    assert [row[header.index("Planned here")] == "Yes" for row in rows] == [
-        item[1] == second for item in JOBS[name].example.rows
-    ]
-    assert "Cost\n(whole plan)" in header
-
-
-@every_job
-def test_live_formulas_spill_and_inputs_are_named_and_checked(template, name):
-    path = template(name)
-    with zipfile.ZipFile(path) as package:
-        assert "xl/metadata.xml" in package.namelist()
-    workbook, layout = load_workbook(path), JOBS[name].layout
-    assert {field.name for field in layout.items.columns} <= set(workbook.defined_names)
-    assert workbook[layout.items.sheet].data_validations.count >= 2
-
-
-@every_job
-def test_calc_recalculates_the_saved_values_and_its_copy_runs_alike(template, tmp_path, calc, name):
-    path = template(name)
-    document = calc.open(path)
-    document.recalculate()
-    assert_same_cells(document.read(sheet="Live"), rows_of(path, "Live"))
-    for ending in ("xlsx", "ods"):
-        document.save(tmp_path / f"saved.{ending}", copy=True)
-        assert fact(run(tmp_path / f"saved.{ending}"), "cost") == pytest.approx(
-            fact(run(path), "cost")
-        )
-
-
-def test_live_formulas_follow_changes_and_keep_names_as_text(template, tmp_path, calc):
-    document = calc.open(template("lot-sizing"))
-    document.write("A4", [[name] for name in AWKWARD_NAMES], sheet="Items")
-    document.write("A4", [[AWKWARD_NAMES[2], 40]], sheet="Receipts")
-    document.write("C4", [[None, 8]], sheet="Items")
-    document.write("B11", [[0.26], [52]], sheet="Start")
-    for sheet, cell in (("Items", "AE3"), ("Receipts", "N3")):
-        document.write(cell, [["Week 13"], [75]], sheet=sheet)
-    document.recalculate()
-    live = document.read(sheet="Live")
-    assert [row[0] for row in live[6:]] == AWKWARD_NAMES
-    document.save(tmp_path / "changed.xlsx")
-    outcome = run(tmp_path / "changed.xlsx")
-    assert table(outcome, "plan").headers[-1] == "Week 13"
-    assert [row[2] for row in live[6:]] == pytest.approx(
-        [r[1] for r in table(outcome, "items").rows]
-    )
 
 
 @every_job
@@ -277,25 +206,6 @@ def test_a_long_history_is_not_called_short_for_want_of_sales(template):
                 cell.value = 0
 
     assert "too few sales" in run(template("reorder-history", stop_selling)).report.advice
-
-
-@pytest.mark.parametrize(
-    ("name", "edits"),
-    [
-        ("dynamic-joint", [("Items", "B5", "Fittings "), ("Start", "B12", "Gone")]),
-        ("aggregation", [("Start", "B10", None), ("Start", "B11", None), ("Items", "C4", 200)]),
-    ],
-)
-def test_live_formulas_read_groups_and_blanks_as_a_run_does(template, tmp_path, calc, name, edits):
-    document = calc.open(template(name))
-    for sheet, cell, value in edits:
-        document.write(cell, [[value]], sheet=sheet)
-    document.recalculate()
-    live = document.read(sheet="Live")
-    document.save(tmp_path / "changed.xlsx")
-    groups = table(run(tmp_path / "changed.xlsx"), "groups")
-    assert groups.rows[0][0] in live[3]
-    assert live_costs(live) == pytest.approx(groups.rows[0][groups.headers.index("Cost")])
 
 
 @pytest.mark.parametrize(

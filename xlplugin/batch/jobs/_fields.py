@@ -86,8 +86,8 @@ def method(choices: tuple[str, ...], help: str) -> Field:
 
 
 def live_group(label: str) -> Field:
-    help = f"The Live sheet plans this {label.lower()}, or else the first. A run plans them all."
-    return Field("live_group", f"{label} shown live", "", help, "text")
+    """Older templates planned one group live, and report templates may quote which."""
+    return Field("live_group", f"{label} shown live", "", "", "text", retired=True)
 
 
 SUPPLIERS = TableLayout(

@@ -6,11 +6,7 @@ from typing import Any
 from templates.layouts.model import Filling
 from templates.reports.model import Chart, Curve, Fact
 from xlplugin.batch.demo import sample_rows
-from xlplugin.batch.groups import (
-    label,
-    live_rows,
-    live_side,
-)
+from xlplugin.batch.groups import label
 from xlplugin.batch.jobs import _fields as fields
 from xlplugin.batch.reporting import saves
 from xlplugin.batch.solved import Getter, Solved, total
@@ -19,13 +15,9 @@ from xlplugin.cells.outputs import Result
 _SUPPLIERS = [["Fittings", 300], ["Locks", 180]]
 _NAMES = [row[0] for row in sample_rows(6, 1)[1:]]
 _GROUPS = ["Fittings"] * 4 + ["Locks"] * 2
-_SETTINGS = {"live_group": "Fittings", "time_limit": 10}
+_SETTINGS = {"time_limit": 10}
 SETTINGS = (fields.TIME_LIMIT, fields.live_group("Supplier"))
 _OWN_ORDERS = "ordering each item alone, with the joint cost on every order"
-
-
-def live(*masked: str) -> dict[str, Any]:
-    return live_rows(*masked) | live_side("joint_cost")
 
 
 def joint_costs(

@@ -5,8 +5,8 @@ from dataclasses import replace
 from templates.layouts.model import Filling, Layout, TableLayout
 from templates.reports.model import Chart, Curve, Fact, Table
 from xlplugin.batch.demo import sample_rows
-from xlplugin.batch.groups import group_table, live_rows, solve_groups
-from xlplugin.batch.job import Job, Live
+from xlplugin.batch.groups import group_table, solve_groups
+from xlplugin.batch.job import Job
 from xlplugin.batch.jobs import _fields as fields
 from xlplugin.batch.jobs._tables import order_list, orders_chart, plan_grid
 from xlplugin.batch.outcome import Outcome
@@ -73,8 +73,6 @@ def run(work: Work) -> Outcome:
 
 
 _HEADER, *_SAMPLE = sample_rows(6, 12)
-# A blank must mean what it means to a run, and not the function's own default.
-_LIVE_METHOD = {"method": lambda _: (f'IF(method="","{_AGGREGATES[0]}",method)', _AGGREGATES[0])}
 JOB = Job(
     Layout(
         "aggregation",
@@ -96,12 +94,9 @@ JOB = Job(
             + [base + own // 4 for base, own in zip(_SAMPLE[1][4:], row[4:], strict=True)]
             for k, row in enumerate(_SAMPLE)
         ],
-        {"method": "pooled", "live_group": "Fittings"},
+        {"method": "pooled"},
         _HEADER[4:],
     ),
-    tuple(
-        Live(AGGREGATE_PLAN, output, live_rows("demand") | _LIVE_METHOD)
-        for output in ("why", "cost", "loss", "orders")
-    ),
+    ("plan", "groups"),
     run,
 )

@@ -11,11 +11,9 @@ from xlplugin.batch.groups import (
     evidence,
     group_table,
     label,
-    live_rows,
-    live_side,
     solve_groups,
 )
-from xlplugin.batch.job import Job, Live
+from xlplugin.batch.job import Job
 from xlplugin.batch.jobs import _fields as fields
 from xlplugin.batch.jobs._tables import order_list, orders_chart, plan_grid
 from xlplugin.batch.outcome import Outcome
@@ -88,7 +86,7 @@ _HEADER, *_SAMPLE = sample_rows(6, 8)
 _MACHINES = ["Press"] * 4 + ["Lathe"] * 2
 _COSTS = (replace(fields.SETUP_COST, help="Cost of one changeover"), fields.HOLDING_COST)
 _COMMON = (fields.TIME_LIMIT, fields.live_group("Machine"))
-_SETTINGS = {"live_group": "Press", "time_limit": 10}
+_SETTINGS = {"time_limit": 10}
 JOB = Job(
     Layout(
         "capacity",
@@ -138,9 +136,6 @@ JOB = Job(
         _HEADER[4:],
         ([["Press", 48, 48, 48, 32, 48, 48, 48, 48], ["Lathe", *[24] * 8]],),
     ),
-    tuple(
-        Live(CLSP_PLAN, output, live_rows("demand", "opening_stock") | live_side("capacity"))
-        for output in ("why", "cost", "gap", "orders")
-    ),
+    ("plan", "load"),
     run,
 )

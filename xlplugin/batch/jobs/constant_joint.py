@@ -8,9 +8,9 @@ from xlplugin.batch.groups import (
     group_table,
     solve_groups,
 )
-from xlplugin.batch.job import Job, Live
+from xlplugin.batch.job import Job
 from xlplugin.batch.jobs import _fields as fields
-from xlplugin.batch.jobs._suppliers import COSTS, SETTINGS, filling, joint_costs, live
+from xlplugin.batch.jobs._suppliers import COSTS, SETTINGS, filling, joint_costs
 from xlplugin.batch.outcome import Outcome
 from xlplugin.batch.reporting import Column, outcome, per_item
 from xlplugin.batch.work import Work
@@ -63,7 +63,7 @@ JOB = Job(
         (
             fields.method(
                 _METHODS,
-                "exact: the best whole multiples, as on the Live sheet. roundy: powers of two.",
+                "exact: the best whole multiples. roundy: powers of two.",
             ),
             Field("base_period", "Base period", "periods", "Optional, for roundy.", "positive"),
             *SETTINGS,
@@ -75,9 +75,6 @@ JOB = Job(
         [[500, 50, 0.2], [120, 50, 0.2], [70, 50, 0.2], [9, 50, 0.2], [60, 25, 0.5], [4, 40, 0.3]],
         method="exact",
     ),
-    tuple(
-        Live(JRP_OPT, output, live("demand_rate") | {"method": lambda _: ("", None)})
-        for output in ("why", None, "cost", "gap")
-    ),
+    ("plan", "groups"),
     run,
 )

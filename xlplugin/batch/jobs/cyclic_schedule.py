@@ -12,10 +12,9 @@ from xlplugin.batch.groups import (
     evidence,
     group_table,
     label,
-    live_rows,
     solve_groups,
 )
-from xlplugin.batch.job import Job, Live
+from xlplugin.batch.job import Job
 from xlplugin.batch.jobs import _fields as fields
 from xlplugin.batch.outcome import Outcome
 from xlplugin.batch.reporting import outcome, per_item, saves
@@ -113,7 +112,7 @@ _HEADER, *_SAMPLE = sample_rows(6, 8)
 _MACHINES = ["Press"] * 4 + ["Lathe"] * 2
 _COSTS = (replace(fields.SETUP_COST, help="Cost of one changeover"), fields.HOLDING_COST)
 _COMMON = (fields.TIME_LIMIT, fields.live_group("Machine"))
-_SETTINGS = {"live_group": "Press", "time_limit": 10}
+_SETTINGS = {"time_limit": 10}
 _RATES = (
     (400, 2500, 0.2),
     (300, 1500, 0.15),
@@ -157,6 +156,6 @@ JOB = Job(
         ],
         _SETTINGS | {"method": "best"},
     ),
-    tuple(Live(ELSP_PLAN, out, live_rows("demand_rate")) for out in ("why", None, "cost", "gap")),
+    ("plan", "schedule"),
     run,
 )

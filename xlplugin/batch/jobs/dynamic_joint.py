@@ -9,9 +9,9 @@ from xlplugin.batch.groups import (
     group_table,
     solve_groups,
 )
-from xlplugin.batch.job import Job, Live
+from xlplugin.batch.job import Job
 from xlplugin.batch.jobs import _fields as fields
-from xlplugin.batch.jobs._suppliers import COSTS, SETTINGS, filling, joint_costs, live
+from xlplugin.batch.jobs._suppliers import COSTS, SETTINGS, filling, joint_costs
 from xlplugin.batch.jobs._tables import order_list, orders_chart, plan_grid
 from xlplugin.batch.outcome import Outcome
 from xlplugin.batch.reporting import Column, counted, outcome, per_item
@@ -75,9 +75,6 @@ JOB = Job(
         (fields.SUPPLIERS,),
     ),
     filling([[*row[1:4], None, *row[4:]] for row in _SAMPLE], _HEADER[4:], method="auto"),
-    tuple(
-        Live(DYNAMIC_JRP, output, live("demand", "opening_stock"))
-        for output in ("why", "cost", "gap", "orders")
-    ),
+    ("plan", "orders", "groups"),
     run,
 )

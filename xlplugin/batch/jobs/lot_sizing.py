@@ -13,7 +13,7 @@ from engine.evidence import relative_gap
 from templates.layouts.model import Field, Filling, Layout, TableLayout
 from templates.reports.model import Chart, Curve, Fact, Style, Table, shown
 from xlplugin.batch.demo import sample_rows
-from xlplugin.batch.job import Job, Live, Range, Ranges
+from xlplugin.batch.job import Job
 from xlplugin.batch.jobs import _fields as fields
 from xlplugin.batch.jobs import _pricing as pricing
 from xlplugin.batch.jobs._tables import order_list, orders_chart, plan_grid
@@ -243,27 +243,6 @@ def _items_table(work: Work, plan: Solved[_Made], problem: LotProblem, limited: 
     return per_item(work, "items", "Items", [plan], *columns)
 
 
-def _live_receipts(ranges: Ranges) -> Range:
-    """Each item's receipts, matched by name."""
-    rows = dict(
-        zip((n for (n,) in ranges["receipt_names"][1]), ranges["scheduled"][1], strict=True)
-    )
-    cells = [rows.get(name, [None] * len(_PERIODS)) for (name,) in ranges["item_names"][1]]
-    return "MMULT(--EXACT(TRIM(item_names),TRANSPOSE(TRIM(receipt_names))),scheduled+0)", cells
-
-
-def _live_breaks(ranges: Ranges) -> Range:
-    columns = [ranges[field.name][1] for field in pricing.BREAKS[:6]]
-    cells = [[cell for (cell,) in row] for row in zip(*columns, strict=True)]
-    return "break_1_quantity:break_3_price", cells
-
-
-def _live_holding(ranges: Ranges) -> Range:
-    rate = 'unit_cost*holding_rate/IF(periods_per_year="",1,periods_per_year)'
-    applies = '(holding_cost="")*(holding_rate<>"")*(unit_cost<>"")'
-    return f'IF({applies},{rate},IF(holding_cost="","",holding_cost))', ranges["holding_cost"][1]
-
-
 _HEADER, *_SAMPLE = sample_rows(6, 12)
 _PERIODS = _HEADER[4:]
 _EXAMPLE: tuple[dict[str, float], ...] = (
@@ -274,7 +253,6 @@ _EXAMPLE: tuple[dict[str, float], ...] = (
     {"shelf_life": 3},
     {"unit_cost": 4.2, "break_1_quantity": 300, "break_1_price": 3.9},
 )
-_LIVE = {"receipts": _live_receipts, "price_breaks": _live_breaks, "holding_cost": _live_holding}
 JOB = Job(
     LAYOUT,
     Filling(
@@ -288,6 +266,6 @@ JOB = Job(
         _PERIODS,
         ([[_SAMPLE[2][0], None, 150, *[None] * (len(_PERIODS) - 2)]],),
     ),
-    tuple(Live(MRP_PLAN, output, _LIVE) for output in ("why", "cost", "orders")),
+    ("plan", "orders", "items"),
     run,
 )

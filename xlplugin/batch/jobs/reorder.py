@@ -6,7 +6,7 @@ from engine.arrays import Floats
 from templates.layouts.model import Field, Filling, Layout, TableLayout
 from templates.reports.model import Chart, Curve, Fact, Style, Table
 from xlplugin.batch.demo import sample_rows
-from xlplugin.batch.job import Job, Live
+from xlplugin.batch.job import Job
 from xlplugin.batch.jobs import _fields as fields
 from xlplugin.batch.outcome import Outcome
 from xlplugin.batch.reporting import Column, outcome, per_item, saves
@@ -108,10 +108,6 @@ def _usual_cost(work: Work, plan: Solved[Optimised], backorder: Floats) -> float
 
 _HEADER, *_SAMPLE = sample_rows(6, 36)
 COSTS = (fields.LEAD_TIME, fields.SETUP_COST, fields.HOLDING_COST)
-_FOR_AIM = {
-    "fill rate": ("Reorder point for the fill rate", "Quantity", "Cost"),
-    "backorder cost": ("Reorder point for the backorder cost", "Quantity", "Cost"),
-}
 JOB = Job(
     Layout(
         "reorder",
@@ -149,10 +145,6 @@ JOB = Job(
         ],
         {"method": "fill rate"},
     ),
-    tuple(
-        live
-        for aim, function in _AIMS.items()
-        for live in (Live(function, "why"), Live(function, headings=_FOR_AIM[aim]))
-    ),
+    ("plan",),
     run,
 )

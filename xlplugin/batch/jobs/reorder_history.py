@@ -7,7 +7,7 @@ from random import Random
 from templates.layouts.model import Field, Filling, Layout, TableLayout
 from templates.reports.model import Curve, Fact, Style, Table
 from xlplugin.batch.demo import sample_rows
-from xlplugin.batch.job import Job, Live
+from xlplugin.batch.job import Job
 from xlplugin.batch.jobs import _fields as fields
 from xlplugin.batch.jobs.reorder import COSTS, SET_POLICY, TARGETS, service_chart, weighted
 from xlplugin.batch.outcome import Outcome
@@ -157,6 +157,6 @@ JOB = Job(
         {"distribution": "auto", "review_period": 1},
         _HEADER[4:],
     ),
-    tuple(Live(RQ_UPDATE, output) for output in ("why", None, "distribution", "cost")),
+    ("plan",),
     run,
 )

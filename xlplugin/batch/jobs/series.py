@@ -7,7 +7,7 @@ from templates.errors import FileError
 from templates.layouts.model import Filling, Layout, TableLayout
 from templates.reports.model import Chart, Curve, Fact
 from xlplugin.batch.demo import sample_rows
-from xlplugin.batch.job import Job, Live
+from xlplugin.batch.job import Job
 from xlplugin.batch.jobs import _fields as fields
 from xlplugin.batch.jobs._tables import order_list, plan_grid
 from xlplugin.batch.outcome import Outcome
@@ -66,7 +66,6 @@ def run(work: Work) -> Outcome:
 
 
 _HEADER, *_SAMPLE = sample_rows(6, 12)
-_LAST_ROW = {"demand": lambda ranges: ("INDEX(demand,item_count,0)", ranges["demand"][1][-1:])}
 JOB = Job(
     Layout(
         "series",
@@ -88,10 +87,6 @@ JOB = Job(
         ],
         periods=_HEADER[4:],
     ),
-    (
-        Live(SERIAL_PLAN, "why", _LAST_ROW),
-        Live(SERIAL_PLAN, "facility_cost", _LAST_ROW),
-        Live(SERIAL_PLAN, "orders", _LAST_ROW, over_time=True),
-    ),
+    ("plan", "items"),
     run,
 )

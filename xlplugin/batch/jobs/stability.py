@@ -9,7 +9,7 @@ from engine.arrays import LARGEST, Floats
 from templates.layouts.model import Field, Filling, Layout, TableLayout
 from templates.reports.model import Chart, Curve, Fact, Style, Table
 from xlplugin.batch.demo import sample_rows
-from xlplugin.batch.job import Job, Live
+from xlplugin.batch.job import Job
 from xlplugin.batch.jobs import _fields as fields
 from xlplugin.batch.jobs._tables import order_list, orders_chart, plan_grid
 from xlplugin.batch.outcome import Outcome, Remark
@@ -195,16 +195,6 @@ JOB = Job(
         _HEADER[4:],
         ([[_SAMPLE[1][0], *(10 if units else None for units in _SAMPLE[1][4:])]],),
     ),
-    (
-        Live(WW_PLAN, "why"),
-        Live(WW_PLAN, "cost"),
-        Live(
-            WW_STABILITY,
-            arguments=dict.fromkeys(("setup_step", "holding_step"), lambda _: ("", None)),
-            headings=("Setup cost may change from", "to"),
-        ),
-        Live(WW_HORIZON),
-        Live(WW_PLAN),
-    ),
+    ("ranges", "plan"),
     run,
 )

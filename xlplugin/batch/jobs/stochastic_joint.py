@@ -10,9 +10,9 @@ from xlplugin.batch.groups import (
     solve_groups,
     status,
 )
-from xlplugin.batch.job import Job, Live
+from xlplugin.batch.job import Job
 from xlplugin.batch.jobs import _fields as fields
-from xlplugin.batch.jobs._suppliers import COSTS, filling, joint_costs, live
+from xlplugin.batch.jobs._suppliers import COSTS, filling, joint_costs
 from xlplugin.batch.outcome import Outcome
 from xlplugin.batch.reporting import outcome, per_item
 from xlplugin.batch.work import Work
@@ -91,9 +91,6 @@ JOB = Job(
         (fields.SUPPLIERS,),
     ),
     filling([[rate, 1, 20, 1.5, 25] for rate in (12, 9, 6, 2, 8, 3)]),
-    tuple(
-        Live(STOCHASTIC_JRP, output, live("arrival_rate"))
-        for output in ("why", None, "review_period", "cost")
-    ),
+    ("plan", "groups"),
     run,
 )
