@@ -5,6 +5,7 @@ import shutil
 import tempfile
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
+from datetime import date
 from pathlib import Path
 from textwrap import wrap
 from typing import Any
@@ -31,6 +32,7 @@ HEADER = {
 }
 
 
+_DAY_ZERO = date(1899, 12, 30).toordinal()
 _NOT_IN_XML = re.compile(r"[\x00-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff]")
 
 
@@ -84,13 +86,18 @@ def write_text(sheet: Any, row: int, column: int, text: str, look: Any = None) -
         sheet.write_blank(row, column, None, look)
 
 
+def serial(value: Any) -> Any:
+    """A date as the number that a sheet stores for it. Any other value stays as it is."""
+    return value.toordinal() - _DAY_ZERO if isinstance(value, date) else value
+
+
 def write_cell(sheet: Any, row: int, column: int, value: Any, look: Any = None) -> None:
     if isinstance(value, Error):
         sheet.write_formula(row, column, f"={value}", look, str(value))
     elif isinstance(value, str) or value is None:
         write_text(sheet, row, column, value or "", look)
     else:
-        sheet.write_number(row, column, value, look)
+        sheet.write_number(row, column, serial(value), look)
 
 
 def text_lines(text: str, width: float) -> int:

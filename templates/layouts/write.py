@@ -20,7 +20,7 @@ from templates.layouts.model import (
     TableLayout,
 )
 from templates.reading.book import column_letters
-from templates.reports.xlsx_file import number_format
+from templates.reports.looks import number_format
 from templates.workbook import (
     GREY,
     HEADER,

@@ -4,6 +4,7 @@ import re
 import warnings
 import zipfile
 from copy import copy
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -11,8 +12,9 @@ from openpyxl import load_workbook
 from openpyxl.cell.cell import MergedCell
 
 from templates.errors import FileError
+from templates.reports.looks import number_format
 from templates.reports.model import Error, Fact, Report, Table, shown
-from templates.reports.xlsx_file import SHEET_ROWS, number_format
+from templates.reports.xlsx_file import SHEET_ROWS
 from templates.saving import replacing
 from templates.workbook import (
     GREY,
@@ -115,7 +117,13 @@ def _tables(report: Report) -> dict[str, Table]:
         return Table("", "", [("Figure", "text"), ("Value", "text")], rows)
 
     general = {"main": report.export, "facts": listed(report.facts), "about": listed(report.record)}
-    return general | {table.key: table for table in (*report.highlights, *report.tables)}
+    tables = general | {table.key: table for table in (*report.highlights, *report.tables)}
+    for key, table in list(tables.items()):
+        if table.brief is not None:
+            rows = [row[: table.brief] for row in table.rows]
+            tables[key] = replace(table, columns=table.columns[: table.brief], rows=rows)
+            tables[f"{key}_in_full"] = table
+    return tables
 
 
 def _find(found: dict[str, Any], key: str) -> Any:

@@ -15,6 +15,7 @@ from xml.sax.saxutils import escape
 
 from templates.reading.book import column_letters
 from templates.reports.model import Error
+from templates.workbook import serial
 
 Rows = Sequence[Sequence[Any]]
 
@@ -83,6 +84,7 @@ def _content(value: Any) -> str:
     """The rest of a cell's element, after its address and style."""
     if value is None or value == "":
         return "/>"
+    value = serial(value)
     if isinstance(value, Real) and not isinstance(value, bool):
         return f"><v>{float(value)!r}</v></c>" if isfinite(value) else _content(Error("#NUM!"))
     if isinstance(value, Error):

@@ -1,6 +1,7 @@
 """Native spreadsheet charts, with their figures on a sheet of their own."""
 
 from collections.abc import Sequence
+from functools import cached_property
 from typing import Any
 
 from templates.reports.model import Chart, Curve, Style
@@ -16,10 +17,14 @@ class ChartMaker:
     def __init__(self, workbook: Any, formats: Formats) -> None:
         self._workbook = workbook
         self._header = formats(**HEADER)
-        self._sheet = workbook.add_worksheet(DATA_SHEET)
-        self._sheet.freeze_panes(1, 0)
-        self._sheet.set_landscape()
         self._column = 0
+
+    @cached_property
+    def _sheet(self) -> Any:
+        sheet = self._workbook.add_worksheet(DATA_SHEET)
+        sheet.freeze_panes(1, 0)
+        sheet.set_landscape()
+        return sheet
 
     def make(self, chart: Chart) -> Any:
         special = {"scatter": self._scatter, "gantt": self._stacked}
@@ -46,6 +51,9 @@ class ChartMaker:
 
     def _series(self, curve: Curve, categories: list[Any]) -> dict[str, Any]:
         values = self._put(curve.name, curve.values)
+        for row, formula in enumerate(curve.formulas):
+            if formula:
+                self._sheet.write_formula(row + 1, values[2], formula, None, curve.values[row])
         return {"name": [DATA_SHEET, 0, values[2]], "categories": categories, "values": values}
 
     def _categorical(self, chart: Chart) -> Any:

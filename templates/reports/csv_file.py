@@ -1,6 +1,7 @@
 """A table as a CSV file."""
 
 import csv
+from datetime import date
 from pathlib import Path
 from typing import Any
 
@@ -28,6 +29,8 @@ def write_csv(table: Table, path: Path) -> None:
 def _field(cell: Any) -> Any:
     if isinstance(cell, float):
         return int(cell) if cell.is_integer() and abs(cell) < 1e15 else float(f"{cell:.15g}")
+    if isinstance(cell, date):
+        return cell.isoformat()
     if isinstance(cell, str) and not isinstance(cell, Error):
         return f"'{cell}" if cell.lstrip(" ").startswith(FORMULA_STARTS) else cell
     return cell

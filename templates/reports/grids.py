@@ -1,6 +1,7 @@
 """A report as plain cells, for a host that cannot take sheets from a file."""
 
 from collections.abc import Sequence
+from datetime import date
 from typing import Any
 
 from templates.reading.book import Grid
@@ -20,6 +21,10 @@ def report_grids(report: Report) -> list[Grid]:
     ]
 
 
+def _plain(cell: Any) -> Any:
+    return cell.isoformat() if isinstance(cell, date) else cell
+
+
 def _grid(name: str, rows: Sequence[Sequence[Any]]) -> Grid:
     width = max(map(len, rows))
-    return Grid(name, [[*row, *[None] * (width - len(row))] for row in rows])
+    return Grid(name, [[*map(_plain, row), *[None] * (width - len(row))] for row in rows])

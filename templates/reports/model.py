@@ -1,11 +1,13 @@
 """A report as data. Text is always text; only an `Error` becomes a spreadsheet error."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
+from datetime import date
 from typing import Any, Literal
 
-Style = Literal["text", "count", "quantity", "money", "number", "percent", "ratio"]
+Style = Literal["text", "count", "quantity", "money", "number", "percent", "ratio", "date"]
 """How a value is shown. `quantity` shows 0 as a dash, and decimals only if some value has them."""
+Draw = Literal["bars", "line", "dashes", "points"]
 
 
 class Error(str):
@@ -38,6 +40,8 @@ class Table:
     columns: Sequence[tuple[str, Style]]
     rows: Sequence[Sequence[Any]]
     labels: int = 1
+    brief: int | None = None
+    """Stored report templates leave room for this many columns only, so `key` gives no more."""
 
     @property
     def headers(self) -> list[str]:
@@ -50,8 +54,10 @@ class Curve:
 
     name: str
     values: Sequence[float | None]
-    draw: Literal["bars", "line", "dashes", "points"] = "bars"
+    draw: Draw = "bars"
     x: Sequence[float | None] = ()
+    formulas: Sequence[str | None] = ()
+    """Where given, these calculate the values, which are then only the saved ones."""
 
 
 @dataclass(frozen=True)
@@ -66,6 +72,49 @@ class Chart:
     y_title: str = ""
     x_style: Style = "number"
     y_style: Style = "number"
+
+
+@dataclass(frozen=True)
+class Form:
+    """A document to print and send, such as one supplier's order."""
+
+    title: str
+    facts: Sequence[Fact]
+    lines: Table
+    totals: Sequence[Fact]
+
+
+@dataclass(frozen=True)
+class Forms:
+    """A sheet of forms, each from a new page. Their lines have the same columns."""
+
+    title: str
+    forms: Sequence[Form]
+
+
+@dataclass(frozen=True)
+class Trace:
+    """A curve of the chosen item: its row of a report's table, without that table's labels."""
+
+    name: str
+    table: Table
+    start: int = 0
+    """The period of the table's first value."""
+    draw: Draw = "line"
+
+
+@dataclass(frozen=True)
+class ItemPage:
+    """A sheet on which choosing an item shows its row of `items`, and charts its traces.
+
+    All these tables are among the report's, and have the same items in the same order.
+    """
+
+    title: str
+    items: Table
+    periods: Sequence[str]
+    charts: Mapping[str, Sequence[Trace]]
+    chosen: int = 0
 
 
 @dataclass(frozen=True)
@@ -84,11 +133,19 @@ class Report:
     """Inputs, method and version."""
     export: Table
     """What a CSV output holds."""
+    leading: int = 1
+    """How many highlights stand above the charts."""
+    forms: Forms | None = None
+    """Follows the summary."""
+    item_page: ItemPage | None = None
+    """Follows its table of items."""
 
 
 def shown(value: Any, style: Style) -> str:
     """A value as a sentence or a terminal would give it."""
     if isinstance(value, str) or value is None:
         return value or ""
+    if isinstance(value, date):
+        return value.isoformat()
     pattern = {"count": ",.0f", "money": ",.2f", "percent": ".2%", "ratio": ".3f"}.get(style)
     return format(value, pattern or (",.0f" if abs(value) >= 1e5 else ",.6g"))

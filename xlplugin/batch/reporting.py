@@ -18,6 +18,7 @@ from xlplugin.cells.faults import NA
 from xlplugin.cells.outputs import Result
 
 _SHOWN = 12
+_SUMMARY_COLUMNS = 6
 Column = tuple[str, Style, Getter[Result]]
 """A heading, a style, and where the values come from."""
 
@@ -69,8 +70,12 @@ def outcome(
     charts: Sequence[Chart],
     highlights: Sequence[Table] = (),
     tables: Sequence[Table],
+    now: Table | None = None,
 ) -> Outcome:
-    """The report, with what every one has: counts, attention, inputs and a record."""
+    """The report, with what every one has: counts, attention, inputs and a record.
+
+    The first of `tables` is the main one. `now`, the orders to release, goes before all else.
+    """
     failures = [work.failures[item] for item in sorted(work.failures)]
     for item, text in work.table.item_notes.items():  # last, as they are the least urgent
         work.remark(item, text)
@@ -81,6 +86,8 @@ def outcome(
     ]
     if failures:
         advice += f" The figures leave out {counted(len(failures), 'item')} with errors."
+    if now and now.rows:
+        highlights = [_glance(now), *highlights]
     if attention:
         rows = [[r.item, r.cell, r.cause] for r in attention]
         top = Table("remarks", "Items that need attention", [_PLACES[0], *_PLACES[2:]], rows)
@@ -95,11 +102,27 @@ def outcome(
         facts=[*facts, *counts],
         charts=charts,
         highlights=[_first_rows(table) for table in highlights],
-        tables=[*tables, Table("attention", "Attention", _PLACES, attention), *inputs],
+        tables=[
+            *filter(None, [now]),
+            *tables,
+            Table("attention", "Attention", _PLACES, attention),
+            *inputs,
+        ],
         record=_record(work, method, [fact for fact in facts if fact.key in ("gap", "status")]),
         export=tables[0],
     )
     return Outcome(report, failures, work.table.ignored, [*work.table.notes, *work.remarks])
+
+
+def _glance(now: Table) -> Table:
+    """The columns of an order list that fit the summary page, with the dearest lines first."""
+    shown = [c for c, name in enumerate(now.headers) if name != "Period"][:_SUMMARY_COLUMNS]
+    rows = now.rows
+    if "Value" in now.headers:
+        value = now.headers.index("Value")
+        rows = sorted(rows, key=lambda row: -(row[value] or 0))
+    columns = [now.columns[c] for c in shown]
+    return Table("first_orders", now.title, columns, [[row[c] for c in shown] for row in rows])
 
 
 def _first_rows(table: Table) -> Table:

@@ -37,3 +37,5 @@ class ItemTable:
     """The file's own heading for each of `columns`."""
     id_headings: tuple[str, ...] = ()
     timeline: Timeline = field(default_factory=lambda: Timeline([]))
+    details: dict[str, list[Any]] = field(default_factory=dict)
+    """Each item's description, supplier, unit and price, where the input has them."""

@@ -206,8 +206,8 @@ def test_a_workbook_that_takes_no_sheets_gets_its_report_apart(excel):
 def test_compare_rules(excel):
     assert "WW_PLAN 1,383.00" in excel.press("compare_rules")
     costs = {row[0]: row[1] for row in excel.read(sheet="Summary (run 1)")}
-    assert (costs["WW_PLAN"], costs["LOT_FOR_LOT"]) == (1383, 2003)
-    assert "LOT_FOR_LOT" in [row[0] for row in excel.read(sheet="Chart data (run 1)")]
+    assert (costs["Optimum (Wagner-Whitin)"], costs["Lot for lot"]) == (1383, 2003)
+    assert "Lot for lot" in [row[0] for row in excel.read(sheet="Chart data (run 1)")]
 
 
 def test_a_new_template_runs_and_reports(excel):

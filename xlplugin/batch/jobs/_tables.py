@@ -6,7 +6,7 @@ from typing import Protocol
 import numpy as np
 
 from engine.arrays import Floats
-from templates.reports.model import Chart, Curve, Style, Table
+from templates.reports.model import Chart, Curve, Table
 from xlplugin.batch.reporting import per_item
 from xlplugin.batch.solved import Getter, Solved
 from xlplugin.batch.work import Work
@@ -24,31 +24,6 @@ class Stocked(Protocol):
 
 def plan_grid(work: Work, parts: Sequence[Solved[Result]], get: Getter[Result]) -> Table:
     return per_item(work, "plan", "Plan", parts, ("", "quantity", get))
-
-
-def order_list(
-    work: Work, parts: Sequence[Solved[Result]], get: Getter[Result], group: str = ""
-) -> Table:
-    """One row per order, in the file's order of items: what an ERP imports."""
-    ids, periods = work.table.ids, work.table.periods
-    orders: list[tuple[int, int, float]] = []
-    for part in parts:
-        grid = part.each(get)
-        items, times = grid.nonzero()
-        at = np.array(part.items)[items]
-        orders += zip(at.tolist(), times.tolist(), grid[items, times].tolist(), strict=True)
-    columns: list[tuple[str, Style]] = [
-        ("Item", "text"),
-        ("Period", "text"),
-        ("Quantity", "quantity"),
-    ]
-    groups = {item: (part.group,) for part in parts for item in part.items} if group else {}
-    return Table(
-        "orders",
-        "Orders",
-        [*columns, (group, "text")] if group else columns,
-        [(ids[k], periods[t], quantity, *groups.get(k, ())) for k, t, quantity in sorted(orders)],
-    )
 
 
 def over_time(parts: Sequence[Solved[Result]], get: Getter[Result]) -> list[float]:

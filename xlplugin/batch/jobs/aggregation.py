@@ -8,7 +8,8 @@ from xlplugin.batch.demo import sample_rows
 from xlplugin.batch.groups import group_table, solve_groups
 from xlplugin.batch.job import Job
 from xlplugin.batch.jobs import _fields as fields
-from xlplugin.batch.jobs._tables import order_list, orders_chart, plan_grid
+from xlplugin.batch.jobs._orders import order_list
+from xlplugin.batch.jobs._tables import orders_chart, plan_grid
 from xlplugin.batch.outcome import Outcome
 from xlplugin.batch.reporting import gap_fact, outcome, per_item, saves
 from xlplugin.batch.solved import total
@@ -45,10 +46,11 @@ def run(work: Work) -> Outcome:
     )
     worst = sorted((items.rows[k] for k in work.usable()), key=lambda row: -row[3])[:10]
     losses = Curve("Loss", [row[3] for row in worst])
+    orders = order_list(work, parts, lambda r: r.plan.orders, "Family")
     return outcome(
         work,
         title="One schedule per family",
-        advice=f"Place the orders on the Orders sheet. They cost {cost:,.2f}, "
+        advice=f"{orders.advice} The plan costs {cost:,.2f}, "
         f"{saves(cost, plain, 'ordering lot for lot')}. Sharing schedules costs {loss:,.2f} more "
         "than planning each item alone.",
         method=f"AGGREGATE_PLAN, {method}",
@@ -63,9 +65,10 @@ def run(work: Work) -> Outcome:
             Chart("bars", "Items that lose most", [losses], [row[0] for row in worst]),
         ],
         highlights=[groups],
+        now=orders.now,
         tables=[
             plan_grid(work, parts, lambda r: r.plan.orders),
-            order_list(work, parts, lambda r: r.plan.orders, "Family"),
+            orders.lines,
             items,
             groups,
         ],

@@ -15,9 +15,10 @@ from xlplugin.batch.groups import (
 )
 from xlplugin.batch.job import Job
 from xlplugin.batch.jobs import _fields as fields
-from xlplugin.batch.jobs._tables import order_list, orders_chart, plan_grid
+from xlplugin.batch.jobs._orders import order_list
+from xlplugin.batch.jobs._tables import orders_chart, plan_grid
 from xlplugin.batch.outcome import Outcome
-from xlplugin.batch.reporting import counted, outcome, saves
+from xlplugin.batch.reporting import outcome, saves
 from xlplugin.batch.solved import total
 from xlplugin.batch.work import Work
 from xlplugin.functions.capacity import CLSP_PLAN
@@ -61,7 +62,7 @@ def run(work: Work) -> Outcome:
     return outcome(
         work,
         title="Production plan within capacity",
-        advice=f"Run the {counted(len(orders.rows), 'lot')} on the Orders sheet. They cost "
+        advice=f"{orders.advice} The plan costs "
         f"{cost:,.2f}, {saves(cost, unlimited, 'with unlimited capacity')}: more capacity cannot "
         "save beyond that.",
         method=f"CLSP_PLAN, {method}",
@@ -73,9 +74,10 @@ def run(work: Work) -> Outcome:
         ],
         charts=[*charts, orders_chart(work, parts, lambda r: r)],
         highlights=[groups],
+        now=orders.now,
         tables=[
             plan_grid(work, parts, lambda r: r.orders),
-            orders,
+            orders.lines,
             Table("load", "Load", columns, load, labels=2),
             groups,
         ],

@@ -11,8 +11,9 @@ from xlplugin.batch.groups import (
 )
 from xlplugin.batch.job import Job
 from xlplugin.batch.jobs import _fields as fields
+from xlplugin.batch.jobs._orders import order_list, unit_costs
 from xlplugin.batch.jobs._suppliers import COSTS, SETTINGS, filling, joint_costs
-from xlplugin.batch.jobs._tables import order_list, orders_chart, plan_grid
+from xlplugin.batch.jobs._tables import orders_chart, plan_grid
 from xlplugin.batch.outcome import Outcome
 from xlplugin.batch.reporting import Column, counted, outcome, per_item
 from xlplugin.batch.solved import total
@@ -34,22 +35,30 @@ def run(work: Work) -> Outcome:
         ("Cost", "money", lambda r: r.cost),
     )
     groups = group_table("Suppliers", "Supplier", parts, *columns, *PROOF)
-    orders = counted(int(total(parts, lambda r: r.plan.order_periods.sum())), "supplier order")
+    placed = counted(int(total(parts, lambda r: r.plan.order_periods.sum())), "supplier order")
     items: tuple[Column[JointResult], ...] = (
         ("Orders", "count", lambda r: r.plan.items.setups),
         ("Own cost", "money", lambda r: r.plan.items.cost),
     )
+    orders = order_list(
+        work,
+        parts,
+        lambda r: r.plan.items.orders,
+        "Supplier",
+        price=lambda r: unit_costs(r.problem.lots),
+    )
     return outcome(
         work,
         title="Joint order plan",
-        advice=f"Place {orders}, with the lines on the Orders sheet. {sentence}",
+        advice=f"{orders.advice} The plan has {placed}. {sentence}",
         method=f"DYNAMIC_JRP, {method}",
         facts=[*facts, *evidence([part.result for part in parts])],
         charts=[orders_chart(work, parts, lambda r: r.plan.items), chart],
         highlights=[groups],
+        now=orders.now,
         tables=[
             plan_grid(work, parts, lambda r: r.plan.items.orders),
-            order_list(work, parts, lambda r: r.plan.items.orders, "Supplier"),
+            orders.lines,
             per_item(work, "items", "Items", parts, *items, group="Supplier"),
             groups,
         ],

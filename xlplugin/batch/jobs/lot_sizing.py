@@ -16,7 +16,9 @@ from xlplugin.batch.demo import sample_rows
 from xlplugin.batch.job import Job
 from xlplugin.batch.jobs import _fields as fields
 from xlplugin.batch.jobs import _pricing as pricing
-from xlplugin.batch.jobs._tables import order_list, orders_chart, plan_grid
+from xlplugin.batch.jobs._orders import Orders, order_list, unit_costs
+from xlplugin.batch.jobs._rules import RULE_NAMES
+from xlplugin.batch.jobs._tables import orders_chart, plan_grid
 from xlplugin.batch.outcome import Outcome, stage
 from xlplugin.batch.reporting import Column, counted, gap_fact, outcome, per_item, saves
 from xlplugin.batch.solved import Solved, known
@@ -119,30 +121,45 @@ def _within_limits(work: Work, limited: Bools) -> Outcome:
     rules = [_fitted(work, plan, name) for name in _METHODS]
     items = _items_table(work, plan, plan.result.problem.lots, limited)
     short = int(plan.each(lambda r: r.plan.shortage).any(axis=1).sum())
-    return _report(work, plan, rules, plan.total(lambda r: r.bound), items, short)
+    orders = order_list(
+        work,
+        [plan],
+        lambda r: r.plan.orders,
+        lead=lambda r: r.problem.lead,
+        price=lambda r: r.problem.price_breaks.paid(r.plan.orders, r.problem.lots.unit_cost),
+    )
+    return _report(work, plan, orders, rules, plan.total(lambda r: r.bound), items, short)
 
 
 def _without_limits(work: Work, limited: Bools) -> Outcome:
     plan = work.solve(_METHODS[work.method])
     progress = stage(work.stages, "Comparing the rules")
     rules = [
-        _Rule(r.method.upper(), float(r.cost.sum()), int(r.setups.sum()), r.worst_ratio.max())
+        _Rule(
+            RULE_NAMES[r.method.upper()],
+            float(r.cost.sum()),
+            int(r.setups.sum()),
+            r.worst_ratio.max(),
+        )
         for r in compare_rules(plan.result.problem, progress=progress)
     ]
     _remark_on_leftovers(work, plan)
     items = _items_table(work, plan, plan.result.problem, limited)
-    return _report(work, plan, rules, rules[0].cost or 0.0, items)
+    orders = order_list(work, [plan], lambda r: r.orders, price=lambda r: unit_costs(r.problem))
+    return _report(work, plan, orders, rules, rules[0].cost or 0.0, items)
 
 
 def _report(
-    work: Work, plan: Solved[_Made], rules: list[_Rule], bound: float, items: Table, short: int = 0
+    work: Work,
+    plan: Solved[_Made],
+    orders: Orders,
+    rules: list[_Rule],
+    bound: float,
+    items: Table,
+    short: int = 0,
 ) -> Outcome:
-    cost, orders = (
-        plan.total(lambda r: r.plan.cost),
-        order_list(work, [plan], lambda r: r.plan.orders),
-    )
-    advice = f"Place the {counted(len(orders.rows), 'order')} on the Orders sheet. "
-    advice += f"The plan costs {cost:,.2f}"
+    cost = plan.total(lambda r: r.plan.cost)
+    advice = f"{orders.advice} The plan costs {cost:,.2f}"
     facts: list[Fact] = [Fact("cost", "Total cost", cost, "money")]
     if (plain := rules[-1].cost) is not None:
         advice += f", {saves(cost, plain, 'ordering lot for lot')}"
@@ -154,10 +171,15 @@ def _report(
         title="Order plan",
         advice=f"{advice}.",
         method=f"{'MRP_PLAN with ' if isinstance(plan.result, Ordered) else ''}{work.method}",
-        facts=[*facts, gap_fact(cost, bound), Fact("orders", "Orders", len(orders.rows), "count")],
+        facts=[
+            *facts,
+            gap_fact(cost, bound),
+            Fact("orders", "Orders", len(orders.lines.rows), "count"),
+        ],
         charts=[orders_chart(work, [plan], lambda r: r.plan), _rules_chart(rules, cost)],
         highlights=[_rules_table(rules, cost, bound)],
-        tables=[plan_grid(work, [plan], lambda r: r.plan.orders), orders, items],
+        now=orders.now,
+        tables=[plan_grid(work, [plan], lambda r: r.plan.orders), orders.lines, items],
     )
 
 
@@ -177,11 +199,13 @@ def _fitted(work: Work, plan: Solved[Ordered], name: str) -> _Rule:
     other = (
         plan
         if name == work.method
-        else work.ask(MRP_PLAN, plan.items, f"Trying {name}", method=name)
+        else work.ask(MRP_PLAN, plan.items, f"Trying {RULE_NAMES[name]}", method=name)
     )
     if other.items != plan.items:
-        return _Rule(name, None, None)
-    return _Rule(name, other.total(lambda r: r.plan.cost), other.total(lambda r: r.plan.setups))
+        return _Rule(RULE_NAMES[name], None, None)
+    return _Rule(
+        RULE_NAMES[name], other.total(lambda r: r.plan.cost), other.total(lambda r: r.plan.setups)
+    )
 
 
 def _remark_on_leftovers(work: Work, plan: Solved[Planned]) -> None:

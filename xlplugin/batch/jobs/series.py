@@ -9,9 +9,10 @@ from templates.reports.model import Chart, Curve, Fact
 from xlplugin.batch.demo import sample_rows
 from xlplugin.batch.job import Job
 from xlplugin.batch.jobs import _fields as fields
-from xlplugin.batch.jobs._tables import order_list, plan_grid
+from xlplugin.batch.jobs._orders import order_list
+from xlplugin.batch.jobs._tables import plan_grid
 from xlplugin.batch.outcome import Outcome
-from xlplugin.batch.reporting import Column, counted, outcome, per_item, saves
+from xlplugin.batch.reporting import Column, outcome, per_item, saves
 from xlplugin.batch.solved import Solved
 from xlplugin.batch.work import Work
 from xlplugin.functions.lot_sizing import WW_PLAN
@@ -48,7 +49,7 @@ def run(work: Work) -> Outcome:
     return outcome(
         work,
         title="Plan for facilities in series",
-        advice=f"Place the {counted(len(orders.rows), 'order')} on the Orders sheet. They cost "
+        advice=f"{orders.advice} The plan costs "
         f"{cost:,.2f}, {saves(cost, apart, 'letting each facility plan for itself')}.",
         method="SERIAL_PLAN",
         facts=[
@@ -61,7 +62,8 @@ def run(work: Work) -> Outcome:
             Chart("columns", "Stock at the end", stock[-6:], table.periods, y_title="Units"),
         ],
         highlights=[per_item(work, "items", "Facilities", [plan], *each)],
-        tables=[plan_grid(work, [plan], lambda r: r.facilities.orders), orders],
+        now=orders.now,
+        tables=[plan_grid(work, [plan], lambda r: r.facilities.orders), orders.lines],
     )
 
 

@@ -11,7 +11,8 @@ from templates.reports.model import Chart, Curve, Fact, Style, Table
 from xlplugin.batch.demo import sample_rows
 from xlplugin.batch.job import Job
 from xlplugin.batch.jobs import _fields as fields
-from xlplugin.batch.jobs._tables import order_list, orders_chart, plan_grid
+from xlplugin.batch.jobs._orders import order_list
+from xlplugin.batch.jobs._tables import orders_chart, plan_grid
 from xlplugin.batch.outcome import Outcome, Remark
 from xlplugin.batch.reporting import Column, outcome, per_item, saves
 from xlplugin.batch.solved import Getter, Solved, known
@@ -101,10 +102,11 @@ def run(work: Work) -> Outcome:
     name = work.table.ids[charted]
     ratios: list[tuple[str, Style]] = [("From setup ÷ holding", "number"), ("To", "number")]
     ratios += [("Orders", "count"), ("Part-periods", "number")]
+    orders = order_list(work, [plan], lambda r: r.plan.orders)
     return outcome(
         work,
         title="Stability of the plan",
-        advice=f"Place the orders on the Orders sheet: they cost {cost:,.2f}, "
+        advice=f"{orders.advice} The plan costs {cost:,.2f}, "
         f"{saves(cost, plain, 'ordering lot for lot')}. For {firm:,} of {len(items):,} items the "
         f"order periods stay best even if the setup cost is {_MARGIN:.0%} out. Check the costs of "
         "any others on the Ranges sheet.",
@@ -122,10 +124,11 @@ def run(work: Work) -> Outcome:
         ],
         charts=[*_region(work, charted), orders_chart(work, [plan], lambda r: r.plan)],
         highlights=[Table("plans", f"Every optimal plan of {name}", ratios, plans.cells())],
+        now=orders.now,
         tables=[
             per_item(work, "ranges", "Ranges", [plan], *columns),
             plan_grid(work, [plan], lambda r: r.plan.orders),
-            order_list(work, [plan], lambda r: r.plan.orders),
+            orders.lines,
         ],
     )
 

@@ -1,0 +1,107 @@
+"""A plan as a list of order lines, and the part of it to release now."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
+from datetime import date
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from engine.arrays import Floats
+from engine.dynamic.lot_sizing.problem import LotProblem
+from templates.reports.model import Style, Table
+from xlplugin.batch.reporting import counted
+from xlplugin.batch.solved import Getter, Solved
+from xlplugin.batch.work import Work
+from xlplugin.cells.outputs import Result
+
+
+class Orders(NamedTuple):
+    lines: Table
+    """Every order, in the file's order of items: what an ERP imports."""
+    now: Table
+    """Those of the first period."""
+    advice: str
+    """A sentence on what to release now."""
+
+
+def order_list(
+    work: Work,
+    parts: Sequence[Solved[Result]],
+    get: Getter[Result],
+    group: str = "",
+    *,
+    lead: Getter[Result] | None = None,
+    price: Getter[Result] | None = None,
+    more: Mapping[str, Getter[Result]] | None = None,
+) -> Orders:
+    """`get` gives the orders by release period, and `group` is the heading of the parts' names.
+
+    `lead` gives whole periods per item. `price` and the texts in `more` (by heading) are per item
+    or per item and period. A column that would say nothing is left out.
+    """
+    table, grids = work.table, [part.each(get) for part in parts]
+    places = [grid.nonzero() for grid in grids]
+    item = np.concatenate([np.array(p.items)[at[0]] for p, at in zip(parts, places, strict=True)])
+    order = item.argsort(kind="stable")
+    item, period = item[order], np.concatenate([at[1] for at in places])[order]
+
+    def by_line(source: Getter[Result]) -> NDArray[Any]:
+        found = []
+        for part, grid, at in zip(parts, grids, places, strict=True):
+            values = part.each(source).reshape(len(grid), -1)
+            found.append(np.broadcast_to(values, grid.shape)[at])
+        return np.concatenate(found)[order]
+
+    quantity = by_line(get)
+    columns: dict[tuple[str, Style], Sequence[object]] = {
+        ("Item", "text"): _pick(table.ids, item),
+        ("Period", "text"): _pick(table.periods, period),
+        ("Quantity", "quantity"): quantity.tolist(),
+    }
+    if group:
+        groups = {k: part.group for part in parts for k in part.items}
+        columns[group, "text"] = [groups[k] for k in item.tolist()]
+    brief = len(columns)
+    due = period + (by_line(lead).astype(np.intp) if lead else 0)
+    if spans := table.timeline.spans:
+        columns["Due date", "date"] = _pick([date.fromordinal(first) for first, _ in spans], due)
+    elif (due != period).any():
+        columns["Due", "text"] = _pick(table.periods, due)
+    value = quantity * _prices(work, item, by_line(price) if price else np.zeros(len(item)))
+    if value.any():
+        columns["Value", "money"] = [each or None for each in value.tolist()]
+    for name in ("description", "supplier"):
+        if name in table.details and name.capitalize() != group:
+            columns[name.capitalize(), "text"] = _pick(table.details[name], item)
+    for heading, source in (more or {}).items():
+        columns[heading, "text"] = by_line(source).tolist()
+    rows = list(zip(*columns.values(), strict=True))
+    lines = Table("orders", "Orders", list(columns), rows, brief=brief)
+    first = np.flatnonzero(period == 0)
+    now = replace(lines, key="release", title="Release now", rows=_pick(rows, first), brief=None)
+    if not first.size:
+        later = f"The first is in {table.periods[period.min()]}." if rows else ""
+        return Orders(lines, now, f"No order is to be released now. {later}".strip())
+    worth = f", worth {value[first].sum():,.2f}" if value[first].all() else ""
+    later = f"; {len(rows) - first.size:,} more follow later" if len(rows) > first.size else ""
+    advice = f"Release {counted(first.size, 'order line')} now ({table.periods[0]}){worth}{later}."
+    return Orders(lines, now, advice)
+
+
+def unit_costs(problem: LotProblem) -> Floats:
+    return np.broadcast_to(problem.unit_cost, problem.demand.shape)
+
+
+def _pick(values: Sequence[Any], places: NDArray[Any]) -> list[Any]:
+    return list(map(values.__getitem__, places.tolist()))
+
+
+def _prices(work: Work, item: NDArray[Any], paid: NDArray[Any]) -> NDArray[Any]:
+    """A price that the plan's cost leaves out still gives a line its value."""
+    listed = work.table.columns.get("item_price") or work.table.details.get("price")
+    if listed is None:
+        return paid
+    known = np.array([cell if isinstance(cell, float) and cell > 0 else 0.0 for cell in listed])
+    return np.where(paid > 0, paid, known[item])
