@@ -19,7 +19,7 @@ from templates.workbook import (
 
 _WIDTHS = (31, 15, 13, 13, 13, 13, 13)
 _LINE = 15
-_PAGE = 830
+_PAGE = 850
 """The points of rows that fit a page at the scale of these widths, with room to spare."""
 _CHART_ROWS = 15
 

@@ -74,7 +74,7 @@ def outcome(
 ) -> Outcome:
     """The report, with what every one has: counts, attention, inputs and a record.
 
-    The first of `tables` is the main one. `now`, the orders to release, goes before all else.
+    The first of `tables` is the main one. `now`, the orders to release, leads the summary.
     """
     failures = [work.failures[item] for item in sorted(work.failures)]
     for item, text in work.table.item_notes.items():  # last, as they are the least urgent
@@ -103,8 +103,8 @@ def outcome(
         charts=charts,
         highlights=[_first_rows(table) for table in highlights],
         tables=[
-            *filter(None, [now]),
             *tables,
+            *filter(None, [now]),
             Table("attention", "Attention", _PLACES, attention),
             *inputs,
         ],

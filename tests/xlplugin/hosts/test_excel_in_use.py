@@ -204,7 +204,7 @@ def test_a_workbook_that_takes_no_sheets_gets_its_report_apart(excel):
 
 
 def test_compare_rules(excel):
-    assert "WW_PLAN 1,383.00" in excel.press("compare_rules")
+    assert "Optimum (Wagner-Whitin) 1,383.00" in excel.press("compare_rules")
     costs = {row[0]: row[1] for row in excel.read(sheet="Summary (run 1)")}
     assert (costs["Optimum (Wagner-Whitin)"], costs["Lot for lot"]) == (1383, 2003)
     assert "Lot for lot" in [row[0] for row in excel.read(sheet="Chart data (run 1)")]
