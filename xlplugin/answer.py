@@ -46,6 +46,8 @@ class Answer(NamedTuple, Generic[Result]):
 
     def cells(self, output: str | None = None) -> Rows:
         """A field by name, `"table"`, `"why"` or the default. Raises `CallFault` for no answer."""
+        if self.function.view is not None and self.result is not None:
+            return self.function.view(self.result, output)
         if output == "why":
             return self._why()
         if self.failure is not None:

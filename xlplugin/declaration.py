@@ -44,6 +44,8 @@ class Declaration(Generic[Result]):
     """Rows for `"table"`, where the usual arrangement of the outputs does not suit."""
     row_items: Callable[[Result], Ints] | None = None
     """Where a table of its own has rows for each item: whose each row is."""
+    view: Callable[[Result, str | None], Rows] | None = None
+    """Gives every output, `"why"` too, where the outputs are known only from the result."""
     reports_progress: bool = False
     """`solve` also takes `progress`."""
 
