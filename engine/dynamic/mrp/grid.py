@@ -35,7 +35,7 @@ class Grid:
     base_price: Floats
     """The first tier's price, by period."""
     break_price: Floats
-    """Items × tiers: the prices of the others."""
+    """Items × tiers: the prices of the others. A third axis lets them vary by period."""
     setup_cost: Floats
     holding_cost: Floats
 

@@ -88,7 +88,8 @@ class _Search:
         )
         self.capped = bool((grid.largest < grid.most[:, -1]).any())
         prices = [grid.base_price.T] + [
-            np.broadcast_to(grid.break_price[:, k], self.aim.shape) for k in range(1, grid.tiers[0])
+            np.broadcast_to(grid.break_price[:, k].T, self.aim.shape)
+            for k in range(1, grid.tiers[0])
         ]
         # What every unit pays would blur near ties, so it is charged on the leftover alone.
         common = prices[-1].min(axis=0)
