@@ -1,0 +1,183 @@
+"""Each item's cheapest lines, by a recursion over a short ladder of sums worth reaching.
+
+The searches price the same items thousands of times, which the exact recursion of `mrp` is too
+slow for. The rungs are the needs, what a minimum or a price break adds to them, and the stock
+limits. For an item with few packs, or with no minimum, maximum or break, that loses nothing.
+"""
+
+from dataclasses import replace
+
+import numpy as np
+
+from engine.arrays import Bools, Floats, Ints, chunks
+from engine.coordinated.purchase.lines import Lines, leanest
+
+_RUNGS = 16_384
+"""Handled at one time, so that the working arrays stay in the processor's cache."""
+
+
+class Ladder:
+    """For `lines` at any prices. `known` orders are added to the rungs, so none are worse."""
+
+    def __init__(self, lines: Lines, known: Floats | None = None) -> None:
+        self.lines = lines
+        rungs, self.exact = _rungs(lines, known)
+        count = (rungs < np.inf).sum(axis=1)
+        order = count.argsort(kind="stable")
+        self.runs: list[tuple[Ints, _Run]] = []
+        while order.size:
+            sizes = count[order] * np.arange(1, len(order) + 1)
+            some, order = np.split(order, [max(1, int((sizes <= _RUNGS).sum()))])
+            table = rungs[some, : count[some[-1]]]
+            top = table[np.arange(len(some)), count[some] - 1]
+            self.runs.append((some, _Run(lines.take(some), np.minimum(table, top[:, None]))))
+        self.size = sum(run.rungs.size for _, run in self.runs) * lines.start.shape[1]
+        """The cells of one slot: a measure of work."""
+
+    def cheapest(self, priced: Lines | None = None) -> tuple[Floats, Floats]:
+        """The orders, and each item's cost, which is infinite if the ladder holds no plan."""
+        lines = priced or self.lines
+        orders, costs = np.zeros(lines.shape), np.zeros(lines.shape[0])
+        for some, run in self.runs:
+            orders[some], costs[some] = run.cheapest(lines.setup[some], lines.price[some])
+        return orders, costs
+
+
+def relaxed(lines: Lines) -> Lines:
+    """Without minimums and maximums, and at the lowest price. Its ladder is exact."""
+    return replace(
+        lines,
+        largest=np.full(lines.shape[0], np.inf),
+        start=lines.whole[:, None].astype(np.float64),
+        price=lines.price[:, :, -1:],
+    )
+
+
+def _rungs(lines: Lines, known: Floats | None) -> tuple[Floats, Bools]:
+    """Each item's sums in rising order, filled up with infinity; and whether they are all."""
+    items, slots = lines.shape
+    least, total, smallest = lines.least, lines.least[:, -1:], lines.start[:, :1]
+    before = np.hstack([np.zeros((items, 1)), least[:, :-1]])
+    top = total + lines.start.max(axis=1, where=lines.start < np.inf, initial=0.0, keepdims=True)
+    sized = smallest > lines.whole[:, None]
+    capped = lines.largest[:, None] < top
+    parts = [before[:, :1], least, np.where(lines.most < top, lines.most, np.inf)]
+    # A first tier beyond the next need matters. Higher tiers always do.
+    parts += [before + start[:, None] for start in lines.start.T[1:]]
+    if sized.any():
+        parts.append(np.where(sized & (before + smallest > least), before + smallest, np.inf))
+        parts.append(np.where(sized, leanest(lines), np.inf))
+        parts.append(np.where(sized, total - smallest * np.arange(1, 3), np.inf))
+    if capped.any():
+        largest = np.where(capped, lines.largest[:, None], 0.0)
+        parts += [least - largest, before + largest, least - 2 * largest]
+    if known is not None:
+        parts.append(known.cumsum(axis=1))
+    plain = ~(sized | capped)[:, 0] & np.isinf(lines.start[:, 1:]).all(axis=1)
+    few = lines.whole & ~plain & (top[:, 0] <= 2 * slots + 8)
+    if few.any():
+        parts.append(np.where(few[:, None], np.arange(top[few].max() + 1), np.inf))
+    rungs = np.hstack(parts)
+    rungs = np.where((rungs >= 0) & (rungs <= top), rungs, np.inf)
+    rungs.sort(axis=1)
+    rungs[:, 1:][rungs[:, 1:] == rungs[:, :-1]] = np.inf
+    rungs.sort(axis=1)
+    return rungs, plain | few | (total[:, 0] == 0)
+
+
+class _Run:
+    """Items with about as many rungs."""
+
+    def __init__(self, lines: Lines, rungs: Floats) -> None:
+        items, width = rungs.shape
+        noise = lines.noise[:, None]
+        self.rungs, self.rows = rungs, np.arange(items)
+        self.start = np.maximum(lines.start - noise / 8, noise)
+        self.start[:, 1:] = lines.start[:, 1:] * (1 - 4e-13)
+        self.largest = lines.largest[:, None] + noise
+        least, most, carry = (
+            table.T[:, :, None] for table in (lines.least, lines.most, lines.carry)
+        )
+        self.held = np.where(
+            (rungs >= least - noise) & (rungs <= most + noise), carry * rungs, np.inf
+        )
+
+        # A line that ends on a rung starts on one of those from `low` to just before `high`.
+        low = self._below(rungs - self.largest, strictly=True)
+        highs = [self._below(rungs - start[:, None], strictly=False) for start in self.start.T]
+        first = self.rows[:, None] * (width + 1)
+        self.levels = int(width).bit_length() if low.any() else 0
+        self.places = [(first + high, first) for high in highs]
+        if self.levels:
+            self.places = []
+            for high in highs:
+                level = np.frexp(np.maximum(high - low, 1))[1].astype(np.intp) - 1
+                corner = level * items * (width + 1) + first + 1
+                ends = (corner + low, corner + high - (1 << level))
+                one, other = (np.where(high > low, end, 0) for end in ends)
+                self.places.append((one, other))
+
+    def _below(self, limits: Floats, *, strictly: bool) -> Ints:
+        """How many of its item's rungs lie below each limit."""
+        items, width = self.rungs.shape
+        count = np.zeros((items, width), dtype=np.intp)
+        if (limits >= 0).any():
+            compare = np.less if strictly else np.less_equal
+            for run in chunks(items, width * width, 1 << 20):
+                count[run] = compare(self.rungs[run, None, :], limits[run, :, None]).sum(axis=2)
+        return count
+
+    def cheapest(self, setup: Floats, price: Floats) -> tuple[Floats, Floats]:
+        rungs, (items, width), slots = self.rungs, self.rungs.shape, len(self.held)
+        # What every unit pays would blur near ties, so it is charged at the end.
+        common = price[:, -1:, -1:]
+        price = price - common
+        best = np.empty((slots + 1, items, width))
+        best[0] = np.where(rungs == 0, 0.0, np.inf)
+        lowest = np.full((self.levels or 1, items, width + 1), np.inf)
+        for k in range(slots):
+            after = best[k]
+            for tier, (one, other) in enumerate(self.places):
+                paid = price[:, k, tier, None] * rungs
+                if self.levels:
+                    lowest[0, :, 1:] = best[k] - paid
+                    for level in range(1, self.levels):
+                        below, half = lowest[level - 1], 1 << (level - 1)
+                        np.minimum(
+                            below[:, 1:-half], below[:, 1 + half :], out=lowest[level, :, 1:-half]
+                        )
+                    ordered = np.minimum(lowest.take(one), lowest.take(other))
+                else:
+                    np.minimum.accumulate(best[k] - paid, axis=1, out=lowest[0, :, 1:])
+                    ordered = lowest.take(one)
+                ordered += paid
+                ordered += setup[:, k, None]
+                after = np.minimum(after, ordered, out=ordered)
+            np.add(after, self.held[k], out=best[k + 1])
+        final = best[-1] + common[:, 0] * rungs
+        costs = final.min(axis=1)
+        at = (final <= (costs + 1e-13 * np.abs(costs))[:, None]).argmax(axis=1)
+        return self._traced(best, price, at, costs < np.inf), costs
+
+    def _traced(self, best: Floats, price: Floats, at: Ints, solved: Bools) -> Floats:
+        """Back from each item's last rung, through the choices that gave its values."""
+        rungs, rows = self.rungs, self.rows
+        orders = np.zeros(price.shape[:2])
+        flat = best.reshape(len(best), -1)
+        place = rows * rungs.shape[1] + at
+        for k in range(len(self.held) - 1, -1, -1):
+            unchanged = flat[k].take(place) + self.held[k].take(place)
+            who = ((flat[k + 1].take(place) < unchanged) & solved).nonzero()[0]
+            if who.size:
+                sizes = rungs.take(place[who])[:, None] - rungs[who]
+                paid = price[who, k, :1]
+                for tier in range(1, price.shape[2]):
+                    reached = sizes >= self.start[who, tier, None]
+                    paid = np.where(reached, price[who, k, tier, None], paid)
+                allowed = sizes >= self.start[who, :1]
+                if self.levels:
+                    allowed &= sizes <= self.largest[who]
+                before = np.where(allowed, best[k, who] + paid * sizes, np.inf).argmin(axis=1)
+                orders[who, k] = sizes[rows[: len(who)], before]
+                place[who] = who * rungs.shape[1] + before
+        return orders

@@ -1,0 +1,170 @@
+"""The lines as a mixed-integer programme for HiGHS: all of a small problem, or a part of any."""
+
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from engine.arrays import Floats, Ints
+from engine.coordinated.purchase.evaluation import trucks_for
+from engine.coordinated.purchase.lines import Lines
+from engine.evidence import Deadline
+from engine.silence import silence
+
+_CUT_SLOTS = 6
+_BELOW_BREAK = 1 - 1e-7
+"""Without packs, the largest line that does not reach a price break, as a share of the break."""
+
+
+class Solved(NamedTuple):
+    orders: Floats | None
+    bound: float
+    """Infinite if no plan exists."""
+    finished: bool
+
+
+class Model:
+    """Per line and tier a size and if it is placed; per slot if it is used, and its trucks."""
+
+    def __init__(self, lines: Lines, trucks: Floats | None = None) -> None:
+        """With `trucks`, every slot is used and has at most so many."""
+        self.lines, terms = lines, lines.terms
+        self.columns: list[Floats] = []
+        self.entries: list[tuple[Ints, Ints, Floats]] = []
+        self.sides: list[Floats] = []
+        self.width = self.height = 0
+
+        real = lines.open[:, :, None] & (lines.start < np.inf)[:, None]
+        self.start = np.where(real, lines.start[:, None], 0.0)
+        self.top = top = np.where(real, self._tops(), 0.0)
+        self.size = self._variables(lines.price, 0.0, top, lines.whole[:, None, None])
+        setup = np.where(real, lines.setup[:, :, None], 0.0)
+        self.placed = self._variables(setup, 0.0, real & (top >= self.start), True)
+        used = self._variables(terms.joint, terms.forced | (trucks is not None), 1.0, True)
+        spare = self._variables(lines.carry, 0.0, np.maximum(lines.most - lines.least, 0.0), False)
+        constant = lines.constant + (lines.carry * lines.least).sum()
+        self._variables(np.array([constant]), 1.0, 1.0, False)
+
+        self._require(top.shape, -np.inf, 0.0, (self.size, 1.0), (self.placed, -top))
+        if (self.start > 0).any():
+            self._require(top.shape, 0.0, np.inf, (self.size, 1.0), (self.placed, -self.start))
+        self._require(lines.shape, -np.inf, 0.0, (self.placed, 1.0), (used[None], -1.0))
+        net = np.diff(lines.least, axis=1, prepend=0.0)
+        before = np.roll(spare, 1, axis=1), np.sign(np.arange(lines.shape[1]))
+        self._require(lines.shape, net, net, (self.size, 1.0), before, (spare, -1.0))
+        self._add_cuts(spare)
+        by_slot = self.size.swapaxes(0, 1)
+        if terms.min_value:
+            value = by_slot, lines.price.swapaxes(0, 1) / terms.min_value
+            self._require(used.shape, -terms.value / terms.min_value, np.inf, value, (used, -1.0))
+        if terms.capacity:
+            cost = np.full(used.shape, terms.truck_cost)
+            count = self._variables(cost, 0.0, np.inf if trucks is None else trucks, True)
+            load = by_slot, -lines.weight[:, None] / terms.capacity
+            self._require(used.shape, terms.load / terms.capacity, np.inf, load, (count, 1.0))
+            if (lines.weight > 0).all():
+                self._require(used.shape, -1.0 * terms.forced, np.inf, (count, 1.0), (used, -1.0))
+            loads = (lines.least * lines.weight[:, None]).sum(axis=0) + terms.load.cumsum()
+            so_far = count[None], np.tri(len(count))
+            self._require(used.shape, trucks_for(loads, terms.capacity), np.inf, so_far)
+
+    def _tops(self) -> Floats:
+        """No line need be larger than what is still needed, its tier, or the minimum value."""
+        lines, whole = self.lines, self.lines.whole[:, None, None]
+        left = lines.least[:, -1:] - np.hstack([0 * lines.least[:, :1], lines.least[:, :-1]])
+        lacking = np.maximum(lines.terms.min_value - lines.terms.value, 0.0)[:, None]
+        alone = lacking / np.where(lines.price > 0, lines.price, np.inf)
+        top = np.maximum(np.maximum(left[:, :, None], alone), lines.start[:, None])
+        room = np.minimum(lines.most - lines.least[:, -1:] + left, lines.largest[:, None])
+        top = np.minimum(np.where(whole, np.ceil(top), top), np.maximum(room, 0.0)[:, :, None])
+        following = np.column_stack([lines.start[:, 1:], np.full(len(top), np.inf)])[:, None]
+        if lines.terms.min_value:  # otherwise nothing is gained by paying a higher price
+            top = np.minimum(top, np.where(whole, following - 1, following * _BELOW_BREAK))
+        return top
+
+    def _add_cuts(self, spare: Ints) -> None:
+        """What is to spare has to last until the next line."""
+        need = np.hstack([np.zeros((len(spare), 1)), self.lines.least])
+        slots = spare.shape[1]
+        for span in range(1, min(slots, _CUT_SLOTS) + 1):
+            first = np.arange(slots - span + 1)
+            onward = [need[:, first + span] - need[:, first + j] for j in range(span)]
+            scale = 1 / np.where(onward[0] > 0, onward[0], np.inf)
+            lines = [
+                (self.placed[:, first + j], (rest * scale)[:, :, None])
+                for j, rest in enumerate(onward)
+            ]
+            before = spare[:, first - 1], scale * (first > 0)
+            self._require(scale.shape, onward[-1] > 0, np.inf, before, *lines)
+
+    def _variables(self, cost: Floats, low: ArrayLike, high: ArrayLike, whole: ArrayLike) -> Ints:
+        self.columns.append(np.array(np.broadcast_arrays(cost, low, high, whole)).reshape(4, -1))
+        self.width += cost.size
+        return np.arange(self.width - cost.size, self.width).reshape(cost.shape)
+
+    def _require(
+        self,
+        shape: tuple[int, ...],
+        low: ArrayLike,
+        high: ArrayLike,
+        *terms: tuple[Ints, ArrayLike],
+    ) -> None:
+        """A table of rows. Each term has variables and factors, summed over any further axes."""
+        rows = self.height + np.arange(np.prod(shape)).reshape(shape)
+        self.height += rows.size
+        self.sides.append(np.array(np.broadcast_arrays(rows, low, high)[1:]).reshape(2, -1))
+        for columns, factors in terms:
+            wide = rows.reshape(shape + (1,) * (columns.ndim - len(shape)))
+            row, column, factor = np.broadcast_arrays(wide, columns, factors)
+            self.entries.append((row[factor != 0], column[factor != 0], factor[factor != 0]))
+
+    def solve(
+        self,
+        deadline: Deadline,
+        to_beat: float,
+        *,
+        nodes: int | None = None,
+        gap: float = 0.0,
+        proving: bool = False,
+    ) -> Solved:
+        """Search below `to_beat`. Only a search that is `proving` gives a bound."""
+        from scipy.optimize import milp
+        from scipy.sparse import csr_array
+
+        rows, columns, factors = map(np.concatenate, zip(*self.entries, strict=True))
+        places = np.array([rows, columns], dtype=np.int32)  # scipy 1.14 takes no wider index
+        matrix = csr_array((factors * 1.0, tuple(places)), (self.height, self.width))
+        constraints = (matrix, *np.hstack(self.sides))
+        cost, low, high, whole = np.hstack(self.columns)
+        money = (to_beat if 0 < to_beat < np.inf else np.abs(cost).max()) / 1e4 or 1.0
+        if deadline.passed:
+            return Solved(None, 0.0, finished=False)
+        # Presolve has cut off the optimum of a model with packs, so no proof relies on it.
+        options = {"time_limit": deadline.remaining, "mip_rel_gap": gap, "node_limit": nodes}
+        options["presolve"] = not proving
+        # A little above the known plan, so that a search that loses it is seen to be wrong.
+        hints = {"objective_bound": to_beat / money * (1 + 1e-5)}
+        with silence():
+            model = {"integrality": whole, "bounds": (low, high), "constraints": constraints}
+            try:
+                result = milp(cost / money, **model, options=options | hints)
+            except AttributeError:  # a hint that this scipy has heard of but cannot set
+                result = milp(cost / money, **model, options=options)
+            if result.x is None:
+                # scipy gives a model that HiGHS rejects the same status as an infeasible one.
+                none = result.status == 2 and "infeasible" in result.message.lower()
+                none &= proving and to_beat == np.inf
+                return Solved(None, np.inf if none else 0.0, finished=none)
+            values = result.x
+            if not self.lines.whole.all():  # again with the whole numbers fixed, to lose the slack
+                ends = [np.where(whole, np.rint(values), end) for end in (low, high)]
+                vertex = milp(cost / money, bounds=ends, constraints=constraints).x
+                values = values if vertex is None else vertex
+        bound = (result.mip_dual_bound or 0.0) * money if proving else 0.0
+        return Solved(self._orders(values), bound, finished=result.status == 0)
+
+    def _orders(self, values: Floats) -> Floats:
+        sizes = np.clip(values[self.size], self.start, self.top) * np.rint(values[self.placed])
+        orders = sizes.sum(axis=2)
+        orders[orders < self.lines.noise[:, None]] = 0.0
+        return np.where(self.lines.whole[:, None], np.rint(orders), orders)

@@ -1,0 +1,161 @@
+"""The search over order periods: guess the cost of many sets, and plan the best in full."""
+
+import numpy as np
+
+from engine.arrays import Bools, Floats, Ints
+from engine.coordinated.purchase.estimate import BARRED, Estimate
+from engine.coordinated.purchase.fitting import fitted
+from engine.coordinated.purchase.ladder import Ladder
+from engine.coordinated.purchase.lines import Lines
+from engine.coordinated.purchase.rules import cycles, topped_up
+from engine.evidence import Deadline
+
+_SAMPLE = 100
+_NEIGHBOURS = 240
+
+
+class Search:
+    """The best plan so far, and all that were tried. Costs are avoidable costs."""
+
+    def __init__(self, lines: Lines, alone: Floats, deadline: Deadline) -> None:
+        self.lines, self.alone, self.deadline = lines, alone, deadline
+        self.estimate = Estimate(lines, alone, _SAMPLE)
+        self.orders, self.cost = alone, np.inf
+        self.guesses: dict[bytes, float] = {}
+        self.planned: dict[bytes, tuple[float, Floats]] = {}
+        """For each set of slots that was planned in full, its best cost and its orders in them."""
+
+    def offer(self, orders: Floats | None) -> float:
+        """Keep the orders if they are the best so far, and return their cost."""
+        if orders is None:
+            return np.inf
+        cost = self.lines.cost(orders)
+        used = orders.any(axis=0) | self.lines.terms.forced
+        if cost < self.planned.get(used.tobytes(), (np.inf,))[0]:
+            self.planned[used.tobytes()] = cost, orders[:, used]
+        if cost < self.cost - 1e-12 * abs(cost):
+            self.orders, self.cost = orders, cost
+        return cost
+
+    def by_erp(self) -> Floats | None:
+        """Where days of cover cannot make up an order, the cheapest top-up does."""
+        orders = topped_up(self.lines, self.alone)
+        if self.offer(orders) < np.inf:
+            return orders
+        kept = np.where(self.lines.keeps(orders)[:, None], orders, self.alone)
+        return self.fit(kept, None)
+
+    def by_cycle(self, tries: int = 2) -> tuple[Floats | None, int]:
+        """The best plan on a fixed cycle, and its length."""
+        patterns, lengths = cycles(self.lines)
+        guesses = self.guess(patterns)
+        best: tuple[float, Floats | None, int] = np.inf, None, 0
+        for tried, k in enumerate(guesses.argsort(kind="stable")[: tries + 6].tolist()):
+            if best[1] is not None and (tried >= tries or self.deadline.passed):
+                break
+            orders = self.plan(patterns[k])
+            if orders is not None and (cost := self.lines.cost(orders)) < best[0]:
+                best = cost, orders, int(lengths[k])
+        return best[1:]
+
+    def guess(self, patterns: Bools) -> Floats:
+        keys = [pattern.tobytes() for pattern in patterns]
+        new = {key: row for row, key in enumerate(keys) if key not in self.guesses}
+        if new:
+            costs = self.estimate.costs(patterns[list(new.values())])
+            self.guesses.update(zip(new, costs.tolist(), strict=True))
+        return np.array([self.guesses[key] for key in keys])
+
+    def likeliest(self, count: int) -> list[Bools]:
+        """The sets of slots with the lowest guesses."""
+        keys = sorted(self.guesses, key=self.guesses.__getitem__)[:count]
+        return [np.frombuffer(key, dtype=np.bool_) for key in keys if self.guesses[key] < BARRED]
+
+    def descend(self, pattern: Bools) -> None:
+        """Change the slots for as long as the guess falls."""
+        cost = self.guess(pattern[None])[0]
+        while not self.deadline.passed:
+            patterns = neighbours(pattern)
+            if not len(patterns):
+                return
+            costs = self.guess(patterns)
+            order = costs.argsort(kind="stable")
+            better = patterns[order[costs[order] < cost - 1e-9 * abs(cost)][:12]]
+            if not len(better):
+                return
+            # Changes in different places are often good together, which saves many rounds.
+            changes = np.logical_or.accumulate(better ^ pattern)
+            apart = np.append(True, ~(_widened(changes[:-1]) & (better[1:] ^ pattern)).any(axis=1))
+            patterns = pattern ^ np.logical_or.accumulate((better ^ pattern)[apart])
+            patterns = patterns[patterns.any(axis=1)]
+            costs = self.guess(patterns)
+            pattern, cost = patterns[costs.argmin()], costs.min()
+
+    def plan(self, pattern: Bools, trucks: Floats | None = None) -> Floats | None:
+        """Exact item plans in these slots, fitted to the supplier's terms, and offered."""
+        lines, slots = self.lines, np.flatnonzero(pattern | self.lines.terms.forced)
+        if not slots.size or slots[0] > lines.due:
+            return None
+        orders, costs = Ladder(lines.at(slots)).cheapest()
+        if np.isinf(costs).any():
+            return None
+        orders = lines.spread(slots, orders)
+        return self.fit(orders, self.trucks(orders) if trucks is None else trucks)
+
+    def trucks(self, orders: Floats, dearer: float = 1.0) -> Floats | None:
+        """The trucks of each slot that seem best, once part loads are brought forward."""
+        if not self.lines.terms.capacity:
+            return None
+        _, load, placed = self.lines.totals(orders)
+        gaps = np.diff(self.lines.terms.period[placed], append=0)
+        load[placed] = self.estimate.loading(load[None, placed], gaps[None], dearer)[1]
+        return load
+
+    def fit(self, orders: Floats, trucks: Floats | None) -> Floats | None:
+        """Orders that keep the items' limits, fitted in their own slots, and offered."""
+        slots: Ints = np.flatnonzero(orders.any(axis=0) | self.lines.terms.forced)
+        aim = None if trucks is None else trucks[slots]
+        found = fitted(self.lines.at(slots), orders[:, slots], aim, self.deadline)
+        table = None if found is None else self.lines.spread(slots, found)
+        return table if self.offer(table) < np.inf else None
+
+    def quickly(self, starts: int = 2, plans: int = 3) -> None:
+        """From the best cycles downhill, with a fixed amount of work."""
+        for pattern in self.likeliest(starts) or [self.alone.any(axis=0) | self.lines.terms.forced]:
+            self.descend(pattern)
+        for pattern in self.likeliest(plans):
+            if pattern.tobytes() not in self.planned and not self.deadline.passed:
+                self.plan(pattern)
+
+
+def neighbours(pattern: Bools) -> Bools:
+    """With a slot added, dropped or moved, all later ones moved, or two merged or one split."""
+    slots, at = len(pattern), np.flatnonzero(pattern)
+    one = np.eye(slots + 1, slots, dtype=np.bool_)
+
+    def mark(places: Ints) -> Bools:
+        return one[np.where((places >= 0) & (places < slots), places, slots)]
+
+    without = pattern & ~one[at]
+    later = np.arange(slots) >= at[:, None]
+    earlier, tails = pattern & ~later, pattern & later
+    none = np.zeros((len(at), 1), dtype=np.bool_)
+    before, after = np.append(at[0], at[:-1]), np.append(at[1:], slots)
+    rows = [
+        pattern ^ one[:slots],
+        *(without | mark(at + step) for step in (-1, 1)),
+        earlier | np.hstack([none, tails[:, :-1]]),
+        earlier | np.hstack([tails[:, 1:], none]),
+        without & ~mark(after) | mark((at + after) // 2),
+        without | mark((before + 2 * at) // 3) | mark((2 * at + after + 2) // 3),
+        *(without | mark(at + step) for step in (-2, 2)),
+    ]
+    table = np.vstack(rows)[: max(_NEIGHBOURS, slots + 2 * len(at))]
+    return table[table.any(axis=1) & (table != pattern).any(axis=1)]
+
+
+def _widened(marks: Bools) -> Bools:
+    wide = marks.copy()
+    wide[:, 1:] |= marks[:, :-1]
+    wide[:, :-1] |= marks[:, 1:]
+    return wide
