@@ -2,10 +2,10 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
-from typing import Any, Literal
+from typing import Any, Literal, NamedTuple
 
 from templates.reading.options import Bucket, Purpose
-from templates.reports.model import Style
+from templates.reports.model import Fact, Style
 
 FORMAT_VERSION = 1
 MODEL_LABEL = "Lotwise template"
@@ -74,6 +74,10 @@ class Layout:
     def tables(self) -> tuple[TableLayout, ...]:
         return (self.items, *self.sides)
 
+    @property
+    def written_settings(self) -> tuple[Field, ...]:
+        return tuple(setting for setting in self.settings if not setting.retired)
+
 
 @dataclass(frozen=True)
 class Filling:
@@ -84,14 +88,24 @@ class Filling:
     periods: Sequence[str] = ()
     sides: Sequence[Sequence[Sequence[Any]]] = ()
     """The rows of each of the layout's side tables."""
+    side_periods: Mapping[str, Sequence[str]] = field(default_factory=dict)
+    """By sheet, the periods of a side table that does not have those of the items."""
+
+
+class Shown(NamedTuple):
+    """One output of PLAN_TABLE as it is saved, with the style of each column."""
+
+    output: str
+    title: str
+    rows: Sequence[Sequence[object]]
+    styles: Sequence[Style] = ()
 
 
 @dataclass(frozen=True)
-class Formula:
-    """A live formula, its saved values, and the headings above them (None: the periods)."""
+class Live:
+    """What the Live sheets show for the data that a template is written with."""
 
-    text: str
-    values: Sequence[Sequence[Any]]
-    headings: Sequence[str] | None
-    title: str = ""
-    style: Style = "number"
+    tables: Sequence[Shown]
+    why: Sequence[str]
+    total: Fact | None = None
+    """A sum of money, shown above the first table. Its value is None if it leaves items out."""

@@ -1,0 +1,224 @@
+"""A template's Live sheets: each is one PLAN_TABLE formula, under a cell that says if it fits."""
+
+import re
+from collections.abc import Sequence
+
+from openpyxl import Workbook
+from openpyxl.formatting.rule import Rule
+from openpyxl.styles.differential import DifferentialStyle
+from openpyxl.styles.numbers import NumberFormat
+
+from templates.layouts.model import LIVE_SHEET, Layout, Live, Shown, TableLayout
+from templates.layouts.sheet import (
+    HEADER,
+    HEADING,
+    LAST_COLUMN,
+    LAST_ROW,
+    PLAIN,
+    QUIET,
+    Formula,
+    Look,
+    Sheet,
+    quoted,
+)
+from templates.reading.book import column_letters
+from templates.reports.looks import number_format
+from templates.reports.model import Fact, shown
+from templates.workbook import text_lines
+
+CHECK_SHEET = f"{LIVE_SHEET} check"
+SETTINGS = "all_settings"
+"""The name of the Start sheet's labels and values."""
+TOP = 6
+"""The row of each Live sheet's formula."""
+
+_WARNING = Look(colour="#B5443C", bold=True)
+_WHY = Look(wrap=True, down="top")
+_WHY_WIDTH = 100
+_NOTE = "This follows the inputs. Without Lotwise installed, recalculating gives #NAME?."
+_FIT = f"Select A{TOP} and press Fit result."
+_ERRORS = '"#NULL!","#DIV/0!","#VALUE!","#REF!","#NAME?","#NUM!","#N/A"'
+_PERCENT = NumberFormat(10, "0.00%")
+
+
+def stem(table: TableLayout) -> str:
+    """How the names of a table's ranges start."""
+    return re.sub(r"\W+", "_", table.sheet)
+
+
+def end_of(layout: Layout, table: TableLayout) -> tuple[str, str]:
+    """The cells that hold the number of a table's last row, and of its last column."""
+    row = TOP + 1 + [each.sheet for each in layout.tables].index(table.sheet)
+    return _helper("D", row), _helper("E", row)
+
+
+def range_names(layout: Layout, table: TableLayout) -> dict[str, str]:
+    """The names by which the formulas read a sheet, from A1 to its last cell.
+
+    An Excel table would not serve, since it grows only in Excel and only where it is typed next
+    to. These names hang on no cell, so they outlast any deleting and pasting.
+    """
+    name, whole = stem(table), _whole(table)
+    corner, cells = f"INDEX({whole},1,1):INDEX({whole}", f"{name}_cells"
+    return {
+        f"{name}_edge": f"{corner},MIN({LAST_ROW},COUNTA({whole})+999),3)",
+        f"{name}_top": f"{corner},9,MIN({LAST_COLUMN + 1},COUNTA({whole})+99))",
+        cells: "{},{},{})".format(corner, *end_of(layout, table)),
+        # Calc would refuse a range with an error in it, and Lite may pass a blank as 0.
+        f"{name}_in": f'IFERROR(IF({cells}="","",{cells}),'
+        f'IFERROR(LOOKUP(ERROR.TYPE({cells}),{{1,2,3,4,5,6,7}},{{{_ERRORS}}}),"#VALUE!"))',
+    }
+
+
+def live_sheets(
+    workbook: Workbook, layout: Layout, live: Live, sizes: Sequence[tuple[int, int]]
+) -> list[Sheet]:
+    """`sizes` are the rows and columns that each of the layout's sheets fills."""
+    names = [LIVE_SHEET, *(f"{LIVE_SHEET} {each.title.lower()}"[:31] for each in live.tables[1:])]
+    why = Shown("why", "What needs attention", [[line] for line in live.why])
+    results = list(zip([*names, CHECK_SHEET], [*live.tables, why], strict=True))
+    first = TOP + len(layout.tables) + 3  # where the sizes of the results are listed
+    sheets = [Sheet(workbook, name) for name, _ in results]
+    for k, (sheet, (_, result)) in enumerate(zip(sheets, results, strict=True)):
+        sheet.sheet.sheet_properties.tabColor = "FF3C9D6B"
+        looks = _check_columns(sheet) if result is why else _columns(sheet, result)
+        sheet.add([(f"Live: {result.title.lower()}", HEADING)], 22)
+        sheet.add([(_NOTE, QUIET)])
+        total = live.total if result is not why else None
+        sheet.add([(_total(layout, total), Look(bold=True))] if total else ())
+        sheet.add(() if result is why else [(_check(layout, live.why[0]), PLAIN)])
+        sheet.add([(_fits(first + k), _WARNING)])
+        size = (len(result.rows), len(result.rows[0]))
+        formula = Formula(f"={_call(layout, result.output)}", result.rows[0][0], size)
+        rows = [[formula, *result.rows[0][1:]], *result.rows[1:]]
+        if result is why:
+            _check_rows(sheet, rows, _sizes(layout, sizes, results, first))
+        else:
+            _result_rows(sheet, rows, looks)
+    return sheets
+
+
+def _call(layout: Layout, output: str) -> str:
+    main, *sides = (f"{stem(table)}_in" for table in layout.tables)
+    settings = SETTINGS if layout.written_settings else ""
+    arguments = ",".join([f'"{layout.name}"', main, f'"{output}"', settings, *sides])
+    return f"PLAN_TABLE({arguments.rstrip(',')})"
+
+
+def _whole(table: TableLayout) -> str:
+    return f"{quoted(table.sheet)}!$1:${LAST_ROW}"
+
+
+def _helper(column: str, row: int) -> str:
+    return f"{quoted(CHECK_SHEET)}!${column}${row}"
+
+
+def _total(layout: Layout, fact: Fact) -> Formula:
+    figure = f'IFERROR(FIXED(INDEX({_call(layout, fact.key)},1,1),2),"unknown")'
+    value = "unknown" if fact.value is None else shown(fact.value, "money")
+    return Formula(f'="{fact.label}: "&{figure}', f"{fact.label}: {value}")
+
+
+def _check(layout: Layout, first_line: str) -> Formula:
+    missed = f"SUM({_helper('F', TOP + 1)}:$F${TOP + len(layout.tables)})"
+    line = f'IF({missed},"some inputs are not read",INDEX({_call(layout, "why")},1,1))'
+    return Formula(f'="Check: "&{line}', f"Check: {first_line}")
+
+
+def _fits(row: int) -> Formula:
+    """Where results do not spill, a formula keeps the size with which it was saved."""
+    return Formula(f"={_helper('H', row)}", "")
+
+
+def _sizes(
+    layout: Layout,
+    sizes: Sequence[tuple[int, int]],
+    results: Sequence[tuple[str, Shown]],
+    first: int,
+) -> list[list[object]]:
+    """What the formulas read and what they show, as rows from column C on."""
+    rows: list[list[object]] = [["Input", "Last row", "Last column", "Cells not read"]]
+    for table, (height, width) in zip(layout.tables, sizes, strict=True):
+        name = stem(table)
+        last = "=MAX(1,NOT(ISBLANK({0}))*{1}({0}))".format
+        rows.append(
+            [
+                table.sheet,
+                Formula(last(f"{name}_edge", "ROW"), height),
+                Formula(last(f"{name}_top", "COLUMN"), width),
+                Formula(f"=COUNTA({_whole(table)})-COUNTA({name}_cells)", 0),
+            ]
+        )
+    rows += [[], ["Result", "Rows", "Columns", "Rows shown", "Columns shown"]]
+    for r, (name, result) in enumerate(results, start=first):
+        call, height, width = _call(layout, result.output), len(result.rows), len(result.rows[0])
+        sheet = quoted(name)
+        verdict = (
+            f'IF(D{r}>F{r},"Rows are cut off: "&F{r}&" of "&D{r}&" are shown.",'
+            f'IF(E{r}>G{r},"Columns are cut off.","The cells at the end are left over."))'
+        )
+        rows.append(
+            [
+                name,
+                Formula(f"=ROWS({call})", height),
+                Formula(f"=COLUMNS({call})", width),
+                Formula(f"=COUNTA({sheet}!$A${TOP}:$A${LAST_ROW})", height),
+                1 if name == CHECK_SHEET else Formula(f"=COUNTA({sheet}!${TOP}:${TOP})", width),
+                Formula(f'=IFERROR(IF(AND(D{r}=F{r},E{r}=G{r}),"",{verdict}&" {_FIT}"),"")', ""),
+            ]
+        )
+    return rows
+
+
+def _check_columns(sheet: Sheet) -> list[Look]:
+    sheet.column(0, _WHY_WIDTH, _WHY)
+    sheet.column(1, 3)
+    sheet.column(2, 16)
+    sheet.column(3, 11, count=4)
+    sheet.sheet.sheet_view.showGridLines = False
+    return [_WHY]
+
+
+def _check_rows(
+    sheet: Sheet, why: Sequence[Sequence[object]], sizes: Sequence[Sequence[object]]
+) -> None:
+    for r in range(max(len(why), len(sizes))):
+        beside = sizes[r] if r < len(sizes) else ()
+        quiet = QUIET._replace(down="top", bold=all(isinstance(cell, str) for cell in beside))
+        line = why[r][0] if r < len(why) else None
+        sheet.add([(line, _WHY), (None, PLAIN), *((cell, quiet) for cell in beside)])
+
+
+def _columns(sheet: Sheet, result: Shown) -> list[Look]:
+    """Each column's look. The last also serves the periods that may be added to its right."""
+    header, body, looks = result.rows[0], result.rows[1:2001], []
+    styles = result.styles or ["text"]
+    for c, style in enumerate(styles):
+        values = [row[c] for row in body]
+        if style in ("text", "date"):
+            look = Look(across="left", indent=int(c > 0))
+            width = min(60, max([24 if c == 0 else 12, *(len(str(v)) + 3 for v in values)]))
+        elif style == "quantity":  # a format that suits the example might hide a planner's decimals
+            look = Look(across="right", shown='General;-General;"–"')
+            width = max(9, min(14, len(str(header[c])) + 1))
+        else:
+            pattern = number_format("number" if style == "percent" else style, [0.5, *values])
+            look, width = Look(across="right", shown=pattern), 14
+        sheet.column(c, width, look, count=1000 if c == len(styles) - 1 else 1)
+        looks.append(look)
+        if style == "percent":  # by its heading, since other inputs may bring other columns
+            heading = str(header[c]).replace('"', '""')
+            look_of = DifferentialStyle(numFmt=_PERCENT)
+            rule = Rule("expression", formula=[f'A${TOP}&""="{heading}"'], dxf=look_of)
+            area = f"A{TOP + 1}:{column_letters(len(styles) + 20)}{LAST_ROW}"
+            sheet.sheet.conditional_formatting.add(area, rule)
+    sheet.sheet.freeze_panes = f"B{TOP + 1}"
+    return looks
+
+
+def _result_rows(sheet: Sheet, rows: Sequence[Sequence[object]], looks: Sequence[Look]) -> None:
+    header = [HEADER._replace(across=look.across, indent=look.indent) for look in looks]
+    lines = max([2, *(text_lines(str(heading), 13) for heading in rows[0][1:])])
+    sheet.add(zip(rows[0], header, strict=True), 2 + 15 * lines, header[-1])
+    for row in rows[1:]:
+        sheet.add(zip(row, looks, strict=True))

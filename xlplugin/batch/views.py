@@ -1,0 +1,92 @@
+"""A report's tables and figures as a formula gives them."""
+
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+from datetime import date
+from textwrap import wrap
+
+from templates.reports.model import Error, Fact, Table
+from xlplugin.batch.outcome import Outcome, Remark
+from xlplugin.cells.faults import NA, VALUE, CallFault, Fault
+from xlplugin.cells.outputs import Cell, Rows, padded, to_cell
+
+_LONGEST_TEXT = 255
+"""What Excel takes in a cell of a function's answer."""
+
+
+@dataclass(frozen=True)
+class Planned:
+    """A run's outcome, or the reason that there is none."""
+
+    outcome: Outcome | Fault
+
+    def cells(self, output: str | None = None) -> Rows:
+        if output == "why":
+            return [[part] for line in self._why() for part in _in_parts(line)]
+        if isinstance(self.outcome, Fault):
+            raise CallFault(self.outcome)
+        if table := self.table(output or "main"):
+            return padded([[_cell(value) for value in row] for row in (table.headers, *table.rows)])
+        report = self.outcome.report
+        facts = [*report.facts, Fact("advice", "Advice", report.advice)]
+        for fact in facts:
+            if _key(output or "") in (_key(fact.key), _key(fact.label)):
+                if self.outcome.failures and fact.key not in ("failed", "advice", "items"):
+                    # A total must not skip an item in silence.
+                    raise CallFault(Fault(self._code(), str(self.outcome.failures[0])))
+                return [[_cell(fact.value)]]
+        names = dict.fromkeys([*self._tables(), "why", *(fact.key for fact in facts)])
+        raise CallFault(Fault(VALUE, f"must be one of {', '.join(names)}", "output"))
+
+    def table(self, name: str) -> Table | None:
+        """A table by its key, or by the title that its sheet has in the report."""
+        tables = self._tables()
+        named = {_key(table.title): table for table in tables.values()}
+        named |= {_key(key): table for key, table in tables.items()}
+        return named.get({"table": "main", "facts": "summary"}.get(name) or _key(name))
+
+    def _tables(self) -> dict[str, Table]:
+        if isinstance(self.outcome, Fault):
+            return {}
+        report = self.outcome.report
+        # The summary page's list of remarks is only the start of the Attention sheet.
+        highlights = [table for table in report.highlights if table.key != "remarks"]
+        return {
+            "main": report.export,
+            **{table.key: table for table in (*highlights, *report.tables)},
+            "summary": _listed("Summary", report.facts),
+            "about": _listed("About", report.record),
+        }
+
+    def _code(self) -> str:
+        """The error that the first failed item shows."""
+        rows = self._tables()["main"].rows
+        return next((str(cell) for row in rows for cell in row if isinstance(cell, Error)), NA)
+
+    def _why(self) -> list[str]:
+        if isinstance(self.outcome, Fault):
+            return [line.strip() for line in str(self.outcome).splitlines()]
+        lines = [str(Remark(*row[:4])) for row in self._tables()["attention"].rows]
+        if ignored := ", ".join(self.outcome.ignored):
+            lines.append(f"{'These' if lines else 'OK, but these'} columns are not used: {ignored}")
+        return lines or ["OK"]
+
+
+def _listed(title: str, facts: Iterable[Fact]) -> Table:
+    rows = [[fact.label, fact.value] for fact in facts]
+    return Table(title.lower(), title, [("Figure", "text"), ("Value", "number")], rows)
+
+
+def _key(name: str) -> str:
+    return "".join(filter(str.isalnum, name.lower()))
+
+
+def _in_parts(line: str) -> Sequence[str]:
+    return [line] if len(line) <= _LONGEST_TEXT else wrap(line, _LONGEST_TEXT)
+
+
+def _cell(value: object) -> Cell:
+    """A formula cannot set a cell's format, so a date as a number would show as 46027."""
+    if isinstance(value, date):
+        return f"{value:%Y-%m-%d}"
+    return str(value) if isinstance(value, str) else to_cell(value)
