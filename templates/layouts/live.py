@@ -37,7 +37,7 @@ _WHY = Look(wrap=True, down="top")
 _WHY_WIDTH = 100
 _NOTE = "This follows the inputs. Without Lotwise installed, recalculating gives #NAME?."
 _FIT = f"Select A{TOP} and press Fit result."
-_ERRORS = '"#NULL!","#DIV/0!","#VALUE!","#REF!","#NAME?","#NUM!","#N/A"'
+_ERRORS = '"#NULL!","#DIV/0!","#VALUE!","#REF!","#NAME?","#NUM!"'
 _PERCENT = NumberFormat(10, "0.00%")
 
 
@@ -64,9 +64,10 @@ def range_names(layout: Layout, table: TableLayout) -> dict[str, str]:
         f"{name}_edge": f"{corner},MIN({LAST_ROW},COUNTA({whole})+999),3)",
         f"{name}_top": f"{corner},9,MIN({LAST_COLUMN + 1},COUNTA({whole})+99))",
         cells: "{},{},{})".format(corner, *end_of(layout, table)),
-        # Calc would refuse a range with an error in it, and Lite may pass a blank as 0.
+        # Lite may pass a blank as 0, and Calc refuses a range with an error in it. Calc's
+        # ERROR.TYPE takes no range, so there every error but #N/A goes by the name #VALUE!.
         f"{name}_in": f'IFERROR(IF({cells}="","",{cells}),'
-        f'IFERROR(LOOKUP(ERROR.TYPE({cells}),{{1,2,3,4,5,6,7}},{{{_ERRORS}}}),"#VALUE!"))',
+        f'IF(ISNA({cells}),"#N/A",IFERROR(CHOOSE(ERROR.TYPE({cells}),{_ERRORS}),"#VALUE!")))',
     }
 
 

@@ -42,11 +42,11 @@ QUIET = Look(9, GREY, across="left")
 
 
 class Formula(NamedTuple):
-    """An array formula and its saved value. With a `size` it spills, from the first cell on."""
+    """A formula that spills, with the value of its first cell and the size that are saved."""
 
     text: str
     value: object
-    size: tuple[int, int] | None = None
+    size: tuple[int, int] = (1, 1)
 
 
 class Sheet:
@@ -93,7 +93,7 @@ class Sheet:
             return None
         cell = WriteOnlyCell(self.sheet)
         if isinstance(value, Formula):
-            height, width = value.size or (1, 1)
+            height, width = value.size
             first = f"{column_letters(column)}{self.rows}"
             last = f"{column_letters(column + width - 1)}{self.rows + height - 1}"
             cell.value = ArrayFormula(first if first == last else f"{first}:{last}", value.text)

@@ -59,9 +59,9 @@ def finish(draft: IO[bytes], path: Path, sheets: Sequence[Sheet]) -> None:
 
 def _completed(markup: str, formulas: dict[str, Formula]) -> str:
     def saved(cell: re.Match[str]) -> str:
-        value, size = formulas[cell[1]][1:]
+        value = formulas[cell[1]].value
         kind = "e" if isinstance(value, Error) else "str" if isinstance(value, str) else "n"
-        marks = f'{cell[2] or ""} t="{kind}"' + (' cm="1"' if size else "")
+        marks = f'{cell[2] or ""} t="{kind}" cm="1"'
         return f'<c r="{cell[1]}"{marks}>{cell[3]}<v>{escape(as_stored(str(value)))}</v>'
 
     if formulas:

@@ -4,7 +4,7 @@ from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
 from xlplugin.cells.blocks import as_rows
-from xlplugin.cells.faults import ERROR_NUMBERS, VALUE, CallFault, Fault
+from xlplugin.cells.faults import ERROR_NUMBERS, NUM, VALUE, CallFault, Fault
 from xlplugin.cells.kinds import Arg, Frame, Keyword, Kind
 from xlplugin.cells.outputs import Output, Rows, Scope
 from xlplugin.declaration import Example
@@ -52,12 +52,14 @@ def _present(arg: Arg, cells: Any) -> "Cells | None":
         width -= 1
     if height == width == 1 and isinstance(code := rows[0][0], str) and code in ERROR_NUMBERS:
         raise CallFault(Fault(code, f"holds the error {code}", arg.name))
-    # Hosts pass a blank as None or as "", and pandas as NaN.
-    return [[None if c == "" or c != c else c for c in row[:width]] for row in rows[:height]]
+    # A host may pass a blank as "", and an error in a calculated array as NaN.
+    return [
+        [None if c == "" else NUM if c != c else c for c in row[:width]] for row in rows[:height]
+    ]
 
 
 def _all_blank(row: Any) -> bool:
-    return all(cell is None or cell != cell or not str(cell).strip() for cell in row)
+    return all(cell is None or not str(cell).strip() for cell in row)
 
 
 def _solve(
@@ -133,12 +135,9 @@ PLAN_TABLE = _TableFunction(
                 ["Bolt", 500, 2, 90, 120, 80, 70],
                 ["Nut", 100, 1, 40, 30, 90, 20],
             ],
+            "output": "cost",
         },
-        [
-            ["Item", "Week 1", "Week 2", "Week 3", "Week 4"],
-            ["Bolt", 210, 0, 150, 0],
-            ["Nut", 70, 0, 110, 0],
-        ],
+        [[1630]],
     ),
 )
 

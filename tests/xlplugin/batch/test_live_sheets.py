@@ -135,11 +135,11 @@ def test_names_units_settings_and_a_cell_with_an_error_are_read_as_a_run_does(
     document.write("C4", [[None, 8]], sheet="Items")
     document.write("F3", [["Lead time (days)"], [7], [None], [14]], sheet="Items")
     document.write("B10", [["SILVERMEAL"], [0.26], [52]], sheet="Start")
-    document.enter("T5", "=1/0", sheet="Items")
+    document.enter("T5", "=NA()", sheet="Items")
     outcome = assert_equals_the_report(document, "lot-sizing", tmp_path / "changed.xlsx")
     plan = document.read("A7:B12", sheet="Live")
     assert [row[0] for row in plan] == AWKWARD_NAMES
-    assert [row[1] == "#DIV/0!" for row in plan] == [False, True, False, False, False, False]
+    assert [row[1] == "#N/A" for row in plan] == [False, True, False, False, False, False]
     assert document.read("A3:A4", sheet="Live") == [
         ["Total cost: unknown"],
         [f"Check: {outcome.failures[0]}"],

@@ -63,7 +63,7 @@ def test_a_new_template_calculates_and_reports(calc):
     _, template = calc.open().press("new_template", 0)
     template.recalculate()
     live = [cell for row in template.read(sheet="Live") for cell in row]
-    assert "OK" in live
+    assert "Check: OK" in live
     assert not any(str(cell).startswith("#") for cell in live)
     sheets = template.sheets()
     said, report = template.press("report")

@@ -212,7 +212,7 @@ def test_compare_rules(excel):
 
 def test_a_new_template_runs_and_reports(excel):
     assert excel.press(f"new_template:{next(iter(JOBS))}") == ""
-    assert "OK" in [cell for row in excel.read(sheet="Live") for cell in row]
+    assert "Check: OK" in [cell for row in excel.read(sheet="Live") for cell in row]
     said = excel.press("report")
     assert [said] in [row[:1] for row in excel.read(sheet="Summary")]
 
