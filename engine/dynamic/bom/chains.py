@@ -1,0 +1,35 @@
+"""Parts of a catalogue that are facilities in series, and so have an exact recursion."""
+
+import numpy as np
+
+from engine.arrays import Bools, Floats
+from engine.dynamic.bom.network import Network, steps
+from engine.dynamic.lot_sizing.problem import is_constant
+from engine.dynamic.series.planning import SerialProblem, plan_serial
+from engine.errors import LimitError
+from engine.evidence import Deadline
+
+
+def plain_chains(network: Network) -> Bools:
+    """The parts that are one chain, with no limits, and stock or demand only at the end item."""
+    items, count = network.items, network.shape[0]
+    ends = (network.parent, network.component)
+    forks = sum(np.bincount(end.astype(np.intp), minlength=count) > 1 for end in ends)
+    limited = (items.lead > 0) | (items.smallest > 0) | (items.largest < np.inf)
+    own = (items.unplanned != items.floor).any(axis=1) & (items.level > 0)
+    return network.by_part(1.0 * forks + limited[:, 0] + own + ~is_constant(items.unit_cost)) == 0
+
+
+def plan_chain(chain: Network, deadline: Deadline) -> Floats | None:
+    """The optimum, or None if the recursion would take too long."""
+    items, (count, periods) = chain.items, chain.shape
+    steady = is_constant(items.setup_cost).all() and is_constant(items.holding_cost).all()
+    if count * periods ** (3 if steady else 4) * 1e-9 > deadline.remaining:
+        return None
+    each = np.append(1.0, chain.quantity.cumprod())[:, None]
+    costs = (items.setup_cost[::-1], (items.holding_cost * each)[::-1])
+    try:
+        plan = plan_serial(SerialProblem(steps(chain.least)[0], *costs))
+    except LimitError:
+        return None
+    return plan.facilities.orders[::-1].cumsum(axis=1) * each

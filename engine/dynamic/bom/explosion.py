@@ -1,0 +1,106 @@
+"""Plans made level by level, and the shortages that no plan can avoid."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from engine.arrays import Bools, Floats, chunks
+from engine.dynamic.bom.lots import fitted
+from engine.dynamic.bom.mip import least_short_plan
+from engine.dynamic.bom.network import Network, steps
+from engine.dynamic.bom.problem import BomProblem
+from engine.dynamic.mrp.solving import find_orders
+from engine.errors import InfeasibleError, LimitError
+from engine.evidence import Deadline
+
+_LARGEST_NEED = 1e60
+_MIP_CELLS = 3_000
+
+
+def explode(
+    problem: BomProblem, network: Network, rule: str, deadline: Deadline | None = None
+) -> tuple[Floats, Bools] | None:
+    """The classic explosion: each level is an `MRP_PLAN` for what the levels above release.
+
+    Also returns the items for which the rule found lots. The others, which their maximum order
+    cannot supply, release all they can. None if the deadline passes first.
+    """
+    released, ruled = np.zeros(network.shape), np.ones(network.shape[0], dtype=np.bool_)
+    orders = np.zeros(network.shape)
+    for level in network.levels:
+        drawn, first = level.parents @ orders, level.rows.start
+        for run in chunks(*drawn.shape):
+            if deadline and deadline.passed:
+                return None
+            some = problem.items.take(level.items.row[run])
+            gross = replace(some.lots, demand=some.lots.demand + drawn[run])
+            found = find_orders(replace(some, lots=gross), rule)
+            rows = slice(first + run.start, first + run.stop)
+            orders[rows], ruled[rows] = found.orders, ~found.unsettled
+            ruled[rows][list(found.errors)] = False
+        released[level.rows] = orders[level.rows].cumsum(axis=1)
+        if (stuck := np.flatnonzero(~ruled[level.rows])).size:
+            need = level.items.needed(level.parents @ released)
+            released[first + stuck] = fitted(level.items, need, need)[stuck]
+            orders[first + stuck] = steps(released[first + stuck])
+    return released, ruled
+
+
+def just_in_time(network: Network) -> Floats:
+    """Every order as late and as small as its limits allow."""
+    released = np.zeros(network.shape)
+    for level in network.levels:
+        need = level.items.needed(level.parents @ released)
+        if need.max() > _LARGEST_NEED:
+            raise LimitError("has quantities that multiply to more than 1E+60", argument="bom")
+        released[level.rows] = fitted(level.items, need, need)
+    return released
+
+
+def least_short(problem: BomProblem, network: Network, deadline: Deadline) -> Floats:
+    """A plan whose shortages cannot be avoided. Raises if a maximum order is simply too small.
+
+    Without minimum orders that is the plan that is just in time. With them, one larger order can
+    draw less than two of the minimum, so a small part is left to HiGHS.
+    """
+    released = _least_short(network, deadline)
+    items, balance = network.items, network.balance(released)
+    behind = (balance < items.floor) & items.reachable
+    if behind.any():
+        waiting = network.by_part(1.0 * ((balance < 0) & ~items.reachable)) > 0
+        at_once = replace(network, items=replace(items, lead=0 * items.lead))
+        always = (at_once.balance(_least_short(at_once, deadline)) < items.floor).any(axis=1)
+        hopeless = behind.any(axis=1) & (always | ~waiting[network.part])
+        if hopeless.any():
+            item = int(hopeless.argmax())
+            t, row = int(behind[item].argmax()), items.row[item]
+            most = released[item, t - items.lead[item, 0]]
+            raise InfeasibleError(
+                f"of {problem.names[row]} is {problem.items.max_order[row]:.10g}, so at most "
+                f"{most:.10g} can arrive by period {t + 1}, but "
+                f"{most + items.floor[item, t] - balance[item, t]:.10g} is needed by then",
+                argument="max_order",
+            )
+    return released
+
+
+def _least_short(network: Network, deadline: Deadline) -> Floats:
+    released, items = just_in_time(network), network.items
+    balance = network.balance(released)
+    if not (balance < items.floor).any() or not (items.smallest > items.pack).any():
+        return released
+    drawn = network.parents @ network.least
+    best = np.where(items.largest < np.inf, items.largest, 0.0) * items.may_release.cumsum(axis=1)
+    best = items.unplanned + items.at_release(best) - drawn - 2 * items.noise(drawn)
+    doubtful = network.by_part(1.0 * (balance < np.minimum(best, items.floor))) > 0
+    small = np.bincount(network.part) * items.periods <= _MIP_CELLS
+    loose = network.with_floor(np.minimum(items.floor, balance))
+    for part in np.flatnonzero(doubtful & small).tolist():
+        if deadline.passed:
+            break
+        rows = np.flatnonzero(network.part == part)
+        one = loose.take(rows)
+        found = least_short_plan(one, released[rows], items.floor[rows], deadline)
+        if found is not None and np.isfinite(one.costs(found)).all():
+            released[rows] = found
+    return released

@@ -1,0 +1,75 @@
+"""The data of a plan through a bill of materials."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from engine.dynamic.bom.bill import Bill, checked_bill
+from engine.dynamic.mrp.problem import MrpProblem, mrp_problem
+from engine.errors import ItemErrors, LimitError, ShapeError
+
+MOST_PERIODS = 1_000
+MOST_CELLS = 3_000_000
+"""Items × periods."""
+
+
+@dataclass(frozen=True, eq=False)
+class BomProblem:
+    """Checked data, as `bom_problem` builds it."""
+
+    items: MrpProblem
+    """Each item's costs and limits. Its demand is what comes from outside."""
+    bill: Bill
+    names: tuple[str, ...]
+
+
+def bom_problem(
+    demand: ArrayLike,
+    bom: ArrayLike,
+    setup_cost: ArrayLike,
+    holding_cost: ArrayLike,
+    *,
+    names: Sequence[str] | None = None,
+    unit_cost: ArrayLike = 0.0,
+    opening_stock: ArrayLike = 0.0,
+    receipts: ArrayLike | None = None,
+    lead_time: ArrayLike = 0.0,
+    safety_stock: ArrayLike = 0.0,
+    min_order: ArrayLike = 0.0,
+    multiple: ArrayLike = 0.0,
+    max_order: ArrayLike = 0.0,
+) -> BomProblem:
+    """Check the data of `mrp_problem`, with a row of outside `demand` for every item, and a bill.
+
+    `bom` has rows of parent, component, quantity per unit and, optionally, a scrap share; it
+    numbers the items from 0. `names` are used in messages.
+    """
+    items = mrp_problem(
+        demand,
+        setup_cost,
+        holding_cost,
+        unit_cost=unit_cost,
+        opening_stock=opening_stock,
+        receipts=receipts,
+        lead_time=lead_time,
+        safety_stock=safety_stock,
+        min_order=min_order,
+        multiple=multiple,
+        max_order=max_order,
+    )
+    count, periods = np.shape(items.lots.demand)
+    if periods > MOST_PERIODS or count * periods > MOST_CELLS:
+        raise LimitError(
+            f"is {count:,} × {periods:,}, but a plan may have at most {MOST_PERIODS:,} periods "
+            f"and {MOST_CELLS:,} items × periods",
+            argument="demand",
+        )
+    if names is None:
+        names = [f"item {row + 1}" for row in range(count)]
+    if len(names) != count:
+        raise ShapeError(f"has {len(names)} names, but demand has {count} items", argument="items")
+    if contradictions := items.contradictions():
+        raise ItemErrors(contradictions)
+    return BomProblem(items, checked_bill(bom, names), tuple(names))

@@ -1,0 +1,116 @@
+"""A plan through a bill of materials, with its stock and cost recomputed from its orders."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import NamedTuple
+
+import numpy as np
+
+from engine.arrays import Floats
+from engine.dynamic.bom.delays import Delays, delays_of
+from engine.dynamic.bom.network import Network, steps
+from engine.dynamic.bom.problem import BomProblem
+from engine.dynamic.lot_sizing.evaluation import Balanced
+from engine.dynamic.mrp.causes import TOO_FINE
+from engine.errors import LimitError
+from engine.evidence import Status, relative_gap, status_of
+
+
+class RuleCost(NamedTuple):
+    """What a rule costs when it is applied level by level."""
+
+    cost: float
+    workable: bool
+    """It causes no shortage that could be avoided. A shortage costs nothing, so it flatters."""
+
+
+@dataclass(frozen=True, eq=False)
+class BomPlan(Balanced):
+    """Tables are items × periods, in the problem's order; the three costs are per item."""
+
+    problem: BomProblem
+    orders: Floats
+    """By the period of release."""
+    gross: Floats
+    """Outside demand, and what parents draw."""
+    arrivals: Floats
+    balance: Floats
+    """Closing stock, negative where requirements are waiting."""
+    setup_cost: Floats
+    holding_cost: Floats
+    purchase_cost: Floats
+    cost: float
+    unavoidable: float
+    """What the net requirements cost at each item's lowest unit cost. `gap` leaves it out."""
+    bound: float
+    """No plan costs less, unless it has more shortage. NaN for a rule that was not compared."""
+    rules: Mapping[str, RuleCost]
+    """The rules that there was time to try."""
+    timed_out: bool
+
+    @property
+    def gap(self) -> float:
+        return float(relative_gap(self.cost - self.unavoidable, self.bound - self.unavoidable))
+
+    @property
+    def status(self) -> Status:
+        return status_of(self.gap, timed_out=self.timed_out)
+
+    @cached_property
+    def delays(self) -> Delays:
+        return delays_of(self.problem, self.orders, self.balance)
+
+
+def evaluate(problem: BomProblem, network: Network, released: Floats) -> BomPlan:
+    """The plan in the problem's order of items, as yet without a bound."""
+    items, orders = network.items, _orders(released)
+    sums = orders.cumsum(axis=1)
+    if not np.isfinite(network.costs(sums)).all():
+        raise LimitError(TOO_FINE)
+    balance = network.balance(sums)
+    tables = (orders, network.parents @ orders, items.at_release(orders), balance)
+    costs = (
+        (items.setup_cost * (orders > 0)).sum(axis=1),
+        (items.holding_cost * np.maximum(balance, 0.0)).sum(axis=1),
+        (items.unit_cost * orders).sum(axis=1),
+    )
+    back = items.row.argsort()
+    orders, drawn, arrivals, balance = (table[back] for table in tables)
+    setup, holding, purchase = (cost[back] for cost in costs)
+    total, least = float(np.sum(costs)), float(unavoidable(network).sum())
+    gross = problem.items.lots.demand + drawn
+    return BomPlan(
+        problem,
+        orders,
+        gross,
+        arrivals,
+        balance,
+        setup,
+        holding,
+        purchase,
+        cost=total,
+        unavoidable=min(least, total),
+        bound=np.nan,
+        rules={},
+        timed_out=False,
+    )
+
+
+def unavoidable(network: Network) -> Floats:
+    """For each part, its net requirements without order limits, at the lowest unit costs."""
+    items = network.items
+    price = items.unit_cost.min(axis=1, where=items.may_release, initial=1e30)
+    if not items.unit_cost.any():
+        return network.by_part(0 * price)
+    none = np.zeros_like(items.pack)
+    free = replace(network, items=replace(items, smallest=none, pack=none, largest=none + np.inf))
+    return network.by_part(price * free.least[:, -1])
+
+
+def _orders(released: Floats) -> Floats:
+    """Without the rounding errors of the running sums, so that 0.4 − 0.1 shows as 0.3."""
+    orders = steps(released)
+    digits = 13 - np.floor(np.log10(np.where(released > 0, released, 1.0)))
+    scale = 10.0 ** np.clip(digits, 0, 22)
+    return np.where((digits >= 0) & (digits <= 22), np.rint(orders * scale) / scale, orders)
