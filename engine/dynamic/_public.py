@@ -1,6 +1,7 @@
 """The public names of `engine.dynamic`."""
 
 from engine.dynamic.aggregation import AggregatePlan, plan_aggregate
+from engine.dynamic.bom import BomPlan, BomProblem, bom_problem, plan_bom
 from engine.dynamic.horizons.first_order import Horizon, forecast_horizon
 from engine.dynamic.horizons.splitting import Split, split_horizon, split_serial_horizon
 from engine.dynamic.lot_sizing.compare import RuleResult, compare_rules
@@ -23,6 +24,8 @@ from engine.dynamic.stability import (
 __all__ = [
     "METHODS",
     "AggregatePlan",
+    "BomPlan",
+    "BomProblem",
     "Breakpoints",
     "Horizon",
     "LotProblem",
@@ -33,6 +36,7 @@ __all__ = [
     "RuleResult",
     "SerialPlan",
     "Split",
+    "bom_problem",
     "breakpoints",
     "compare_rules",
     "cost_range",
@@ -42,6 +46,7 @@ __all__ = [
     "lot_problem",
     "mrp_problem",
     "plan_aggregate",
+    "plan_bom",
     "plan_lots",
     "plan_mrp",
     "plan_serial",
