@@ -75,7 +75,7 @@ def _ordering(relaxed: Relaxation, price: Floats, released: Floats) -> Floats:
 
 
 def _proven(relaxed: Relaxation, charges: Floats, deadline: Deadline) -> Floats:
-    """The bound that settled charges give, with minimum and maximum orders kept if there is time."""
+    """The bound that settled charges give, with the limits on orders kept if there is time."""
     network, items = relaxed.network, relaxed.network.items
     price = relaxed.charged(charges)
     value = _ordering(relaxed, price, cheapest_lots(network.least, items.setup_cost, price))
