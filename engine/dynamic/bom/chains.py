@@ -14,10 +14,10 @@ def plain_chains(network: Network) -> Bools:
     """The parts that are one chain, with no limits, and stock or demand only at the end item."""
     items, count = network.items, network.shape[0]
     ends = (network.parent, network.component)
-    forks = sum(np.bincount(end.astype(np.intp), minlength=count) > 1 for end in ends)
+    forks = np.max([np.bincount(end.astype(np.intp), minlength=count) for end in ends], axis=0) > 1
     limited = (items.lead > 0) | (items.smallest > 0) | (items.largest < np.inf)
     own = (items.unplanned != items.floor).any(axis=1) & (items.level > 0)
-    return network.by_part(1.0 * forks + limited[:, 0] + own + ~is_constant(items.unit_cost)) == 0
+    return ~network.anywhere(forks | limited[:, 0] | own | ~is_constant(items.unit_cost))
 
 
 def plan_chain(chain: Network, deadline: Deadline) -> Floats | None:

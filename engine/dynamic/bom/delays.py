@@ -26,7 +26,7 @@ def delays_of(problem: BomProblem, orders: Floats, balance: Floats) -> Delays:
     lacking, binding = short.copy(), np.zeros(len(bill.parent), dtype=np.bool_)
     for level in range(int(bill.level.max()) - 1, -1, -1):
         lines = np.flatnonzero(
-            (bill.level[bill.parent] == level) & lacking.any(axis=1)[bill.component]
+            (bill.level[bill.parent] == level) & (lacking.max(axis=1) > 0)[bill.component]
         )
         for run in chunks(len(lines), orders.shape[1]):
             some = lines[run]

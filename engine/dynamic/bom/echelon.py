@@ -79,8 +79,8 @@ def _proven(relaxed: Relaxation, charges: Floats, deadline: Deadline) -> Floats:
     network, items = relaxed.network, relaxed.network.items
     price = relaxed.charged(charges)
     value = _ordering(relaxed, price, cheapest_lots(network.least, items.setup_cost, price))
-    sized = (items.smallest > items.pack) | (items.largest < network.least[:, -1:])
-    sized = np.flatnonzero(sized & (network.least[:, -1:] > 0))
+    limited = (items.smallest > items.pack) | (items.largest < network.least[:, -1:])
+    sized = np.flatnonzero(limited & (network.least[:, -1:] > 0))
     for run in chunks(len(sized), items.periods, cells=4_096):
         if deadline.passed:
             break

@@ -67,7 +67,7 @@ def least_short(problem: BomProblem, network: Network, deadline: Deadline) -> Fl
     items, balance = network.items, network.balance(released)
     behind = (balance < items.floor) & items.reachable
     if behind.any():
-        waiting = network.by_part(1.0 * ((balance < 0) & ~items.reachable)) > 0
+        waiting = network.anywhere((balance < 0) & ~items.reachable)
         at_once = replace(network, items=replace(items, lead=0 * items.lead))
         always = (at_once.balance(_least_short(at_once, deadline)) < items.floor).any(axis=1)
         hopeless = behind.any(axis=1) & (always | ~waiting[network.part])
@@ -92,7 +92,7 @@ def _least_short(network: Network, deadline: Deadline) -> Floats:
     drawn = network.parents @ network.least
     best = np.where(items.largest < np.inf, items.largest, 0.0) * items.may_release.cumsum(axis=1)
     best = items.unplanned + items.at_release(best) - drawn - 2 * items.noise(drawn)
-    doubtful = network.by_part(1.0 * (balance < np.minimum(best, items.floor))) > 0
+    doubtful = network.anywhere(balance < np.minimum(best, items.floor))
     small = np.bincount(network.part) * items.periods <= _MIP_CELLS
     loose = network.with_floor(np.minimum(items.floor, balance))
     for part in np.flatnonzero(doubtful & small).tolist():

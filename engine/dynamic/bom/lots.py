@@ -24,7 +24,7 @@ def cheapest_lots(
     falls short of them: a guide for a search, with which the result is no longer exact.
     """
     released = np.empty(need.shape)
-    for run in chunks(*need.shape, cells=40_000):
+    for run in chunks(len(need), need.shape[1], cells=40_000):
         released[run] = _lots(
             need[run],
             setup[run],

@@ -170,7 +170,12 @@ class Network:
 
     def by_part(self, values: Floats) -> Floats:
         """The sums of a value per item, or of a table."""
-        return np.bincount(self.part, values if values.ndim == 1 else values.sum(axis=1))
+        each = values if values.ndim == 1 else values.sum(axis=1)
+        return np.bincount(self.part, each).astype(np.float64)
+
+    def anywhere(self, marks: Bools) -> Bools:
+        """The parts that have a mark on any item, or anywhere in a table."""
+        return self.by_part(marks.astype(np.float64)) > 0
 
     def rows_of(self, parts: Bools) -> Ints:
         return np.flatnonzero(parts[self.part])

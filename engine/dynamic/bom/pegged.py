@@ -147,7 +147,7 @@ class _Forest:
         return table
 
     def set_prices(self, price: Floats, kind: type) -> None:
-        exact = self.padded(price, np.inf).astype(kind)
+        exact: Table = self.padded(price, np.inf).astype(kind)
         lowest = self.padded(np.minimum.accumulate(price, axis=1), np.inf)
         for tier in self.tiers:
             tier.price = self.lagged(exact, tier)
@@ -230,7 +230,7 @@ def pegged_bound(
     network, forest = relaxed.network, _Forest(relaxed, lags)
     items, rate = network.items, relaxed.rate
     # The trees keep parents after their components, except around stock and at the last lag.
-    falling = network.by_part(1.0 * (steps(relaxed.price)[:, 1:] > 0)) > 0
+    falling = network.anywhere(steps(relaxed.price)[:, 1:] > 0)
     charged = (items.level[:, None] > 0) & (relaxed.leftovers | falling[network.part, None])
     early = np.arange(items.periods) < forest.netted.served_until[:, -1:]
     rises = steps(charges[:, ::-1])[:, ::-1] * charged * (early | falling[network.part, None])

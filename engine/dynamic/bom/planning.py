@@ -150,7 +150,7 @@ class _Best:
             self.rules[rule] = RuleCost(float(spent), workable)
             if rule == EACH_OPTIMAL:
                 alone = self.size == network.items.periods
-                alone &= network.by_part(1.0 * exploded[1]) > 0
+                alone &= network.anywhere(exploded[1])
                 self.prove(alone, costs[alone])
 
     def solve_chains(self) -> None:
@@ -197,7 +197,7 @@ class _Best:
         order = np.flatnonzero(parts & (cells > 0))
         order = order[cells[order].argsort(kind="stable")]
         total = cells[order].cumsum()
-        rounds = seconds / effort.pegged_round(total, self.size[order].cumsum())
+        rounds = seconds / np.asarray(effort.pegged_round(total, self.size[order].cumsum()))
         fitting = np.flatnonzero((rounds >= 100) & (total <= effort.MOST_PEGGED_CELLS))
         if fitting.size:
             parts = np.isin(np.arange(len(parts)), order[fitting])
@@ -226,6 +226,6 @@ class _Best:
                 self.offer(parts, one, released)
             self.prove(parts, np.array([bound]), TOLERANCE)
 
-    def _one(self, part: int) -> tuple[Bools, Network]:
+    def _one(self, part: np.intp) -> tuple[Bools, Network]:
         parts = np.arange(len(self.cost)) == part
         return parts, self.network.take(self.network.rows_of(parts))

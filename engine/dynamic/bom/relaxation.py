@@ -59,7 +59,7 @@ class Relaxation:
         network, items = self.network, self.network.items
         spare = (steps(self.wanted) < 0).any(axis=1) & (items.level > 0)
         limited = (items.smallest > 0) | (items.largest < np.inf)
-        return (network.by_part(1.0 * (spare | limited[:, 0])) > 0)[network.part, None]
+        return network.anywhere(spare | limited[:, 0])[network.part, None]
 
     def lack(self, released: Floats) -> Floats:
         """How far each stock is below its floor: the direction in which charges should rise."""
