@@ -1,5 +1,16 @@
 """Reorder policies under uncertain demand, and the way to them from sales history."""
 
+from engine.stochastic.forecast.model import DemandModel, fit_demand
+from engine.stochastic.forecast.ranges import Accuracy, accuracy, forecast_range
+from engine.stochastic.forecast.stock import (
+    Orders,
+    SafetyStocks,
+    StockTargets,
+    order_now,
+    safety_stocks,
+    shortfall,
+    stock_targets,
+)
 from engine.stochastic.reorder.rq_discrete import discrete_rq
 from engine.stochastic.reorder.rq_fill_rate import rq_for_fill_rate
 from engine.stochastic.reorder.rq_normal import RQPolicy, optimal_rq, rq_iterations
@@ -11,23 +22,35 @@ from engine.stochastic.reorder_history.update import UpdatedPolicy, update_rq
 from engine.stochastic.stochastic_joint import JointPolicy, stochastic_jrp
 
 __all__ = [
+    "Accuracy",
     "Backtest",
+    "DemandModel",
     "Forecast",
     "JointPolicy",
+    "Orders",
     "RQPolicy",
     "RQService",
     "SSPolicy",
+    "SafetyStocks",
+    "StockTargets",
     "UpdatedPolicy",
+    "accuracy",
     "backtest_rq",
     "discrete_rq",
     "evaluate_rq",
+    "fit_demand",
+    "forecast_range",
     "optimal_rq",
     "optimal_ss",
+    "order_now",
     "periodic_ss",
     "reorder_point_for",
     "rq_for_fill_rate",
     "rq_iterations",
+    "safety_stocks",
+    "shortfall",
     "smooth_forecast",
     "stochastic_jrp",
+    "stock_targets",
     "update_rq",
 ]

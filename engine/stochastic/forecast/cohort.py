@@ -1,0 +1,63 @@
+"""Items whose orders must last about equally long, and so share one record of errors."""
+
+from collections.abc import Iterator
+from dataclasses import replace
+from typing import cast
+
+import numpy as np
+
+from engine.arrays import Floats, chunks
+from engine.stochastic.forecast.curves import Curves, Cycles, Losses, joined
+from engine.stochastic.forecast.errors import Errors, Record, band_of
+from engine.stochastic.forecast.model import DemandModel
+from engine.stochastic.forecast.projection import Paths
+from engine.stochastic.forecast.seasons import Rows, Table
+from engine.stochastic.forecast.terms import LONGEST, Terms
+
+_RUNS = np.array([1, 2, 3, 4, 5, 7, 9, 12, 16, 21, 28, 38, 52, 70, 100, 140, 200, 280, LONGEST])
+"""Errors are measured over runs of these lengths; each item takes the first that is long enough."""
+
+
+class Cohort:
+    def __init__(self, model: DemandModel, terms: Terms, rows: Rows, steps: int) -> None:
+        self.model, self.terms, self.rows, self.steps = model, terms, rows, steps
+        if steps not in model.memo:
+            errors = Errors(replace(model, memo={}), steps)  # a copy, or neither would be freed
+            model.memo[steps] = Losses(errors), Paths(errors)
+        self.losses, self.paths = cast(tuple[Losses, Paths], model.memo[steps])
+        self.errors = self.losses.errors
+        self.record = self.errors.now(rows)
+
+    def cycles(self, rows: Rows, record: Record, forecast: Table | Floats) -> Cycles:
+        """For these items, with their record [row] and their forecasts [row, step]."""
+        terms = self.terms.of(rows)
+        cover, whole = terms.lead + terms.review, self.model.whole[rows]
+        within = (cover[:, None] - np.arange(self.steps)).clip(0, 1)
+        total = ((forecast * within).sum(axis=1) * self.steps / cover).astype(np.float32)
+        scale = self.errors.scale(record, total)
+        batch = terms.spread(total * terms.review / self.steps)
+        return Cycles(
+            forecast.astype(np.float64),
+            scale.astype(np.float64),
+            band_of(total, scale),
+            terms.lead,
+            terms.review,
+            np.where(whole & (batch <= 1), 0, batch),
+            whole,
+        )
+
+    def ahead(self, forecast: Floats, start: int = 0) -> Cycles:
+        """The cycles of orders placed `start` periods from now, from all items' forecasts."""
+        return self.cycles(self.rows, self.record, forecast[self.rows, start : start + self.steps])
+
+    def levels(self, cycles: Cycles) -> Curves:
+        parts = chunks(len(cycles.lead), 50, 25_000)
+        return joined([self.losses.curves(cycles.of(part)) for part in parts])
+
+
+def cohorts(model: DemandModel, terms: Terms) -> Iterator[Cohort]:
+    needed = np.ceil(terms.lead + terms.review - 1e-9)
+    run = np.searchsorted(_RUNS, needed)
+    for each in np.unique(run):
+        rows = np.flatnonzero(run == each)
+        yield Cohort(model, terms, rows, int(needed[rows].max()))

@@ -1,0 +1,210 @@
+"""What each possible stock level would bring an item in an order cycle, and the choice of one."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, fields
+
+import numpy as np
+
+from engine.arrays import Bools, Floats
+from engine.stochastic.forecast.errors import EDGES, Errors
+from engine.stochastic.forecast.seasons import TINY, Rows
+
+_STEP, _LOW, _POINTS = 0.04, -5.0, 320
+_GRID = np.sinh(_LOW + _STEP * np.arange(_POINTS))
+"""Scaled errors from −74 to 1,200, closest near 0."""
+_SAFETY = np.sinh(np.linspace(-1.45, 4.2, 40))
+"""The safety stocks that are tried, in scales."""
+
+
+@dataclass(frozen=True, eq=False)
+class Curves:
+    """[row, choice], with the choices rising from 0."""
+
+    amount: Floats
+    short: Floats
+    """Demand of the cycle that is not served from stock."""
+    stock: Floats
+    """Mean closing stock."""
+    owed: Floats
+    """Mean closing backorders."""
+    demand: Floats
+    """[row]: all the demand of the cycle."""
+
+    def for_shortfall(self, share: Floats) -> Floats:
+        """The place among the choices, often between two, that leaves this share unserved."""
+        allowed = share * self.demand
+        above = (self.short > allowed[:, None]).sum(axis=1).clip(1, self.short.shape[1] - 1)
+        rows = np.arange(len(above))
+        more, less = self.short[rows, above - 1], self.short[rows, above]
+        return above - 1 + ((more - allowed) / (more - less + TINY)).clip(0, 1)
+
+    def cheapest(self, price: Floats, *, owed: bool = False) -> Floats:
+        """The place with the least stock + price × shortage."""
+        lack = self.owed if owed else self.short
+        return (self.stock + price[:, None] * lack).argmin(axis=1).astype(np.float64)
+
+    def for_total(self, allowed: float, worth: Floats, count: Floats) -> Floats:
+        """The places with the least stock ÷ `worth` whose shortages sum to `allowed`.
+
+        A row stands for `count` items.
+        """
+        rows = np.arange(len(worth))
+        low, high = np.log([1e-4 / worth.max(), 1e5 / worth.min()])
+        for _ in range(14):
+            middle = (low + high) / 2
+            place = self.cheapest(np.exp(middle) * worth).astype(np.intp)
+            low, high = (
+                (middle, high) if count @ self.short[rows, place] > allowed else (low, middle)
+            )
+        less, more = (self.cheapest(np.exp(price) * worth) for price in (low, high))
+        # The few items that the last step in price moves go only as far as is needed.
+        before, after = read(self.short, less), read(self.short, more)
+        excess = count @ before - allowed
+        gain = count * (before - after)
+        needed = np.clip(excess - (gain.cumsum() - gain), 0, gain)
+        partly = self.for_shortfall((before - needed / count) / (self.demand + TINY))
+        return np.where(needed >= gain, more, np.where(needed > 0, partly, less))
+
+    def place_of(self, amount: Floats) -> Floats:
+        above = (self.amount < amount[:, None]).sum(axis=1).clip(1, self.amount.shape[1] - 1)
+        rows = np.arange(len(above))
+        low, high = self.amount[rows, above - 1], self.amount[rows, above]
+        return above - 1 + ((amount - low) / (high - low + TINY)).clip(0, 1)
+
+
+def joined(parts: Sequence[Curves], order: Rows | slice = slice(None)) -> Curves:
+    names = [field.name for field in fields(Curves)]
+    return Curves(*(np.concatenate([getattr(p, name) for p in parts])[order] for name in names))
+
+
+def read(table: Floats, place: Floats) -> Floats:
+    """Each row's value at its place."""
+    below = place.astype(np.intp).clip(0, table.shape[1] - 2)
+    rows = np.arange(len(place))
+    low = table[rows, below]
+    return low + (place - below) * (table[rows, below + 1] - low)
+
+
+@dataclass(frozen=True, eq=False)
+class Cycles:
+    """For each row, the order cycle that an order placed now must see through."""
+
+    forecast: Floats
+    """[row, step]"""
+    scale: Floats
+    band: Rows
+    lead: Floats
+    review: Floats
+    batch: Floats
+    """Ordering in batches leaves the position anywhere up to this much above the level."""
+    whole: Bools
+
+    def of(self, rows: slice) -> "Cycles":
+        return Cycles(*(getattr(self, field.name)[rows] for field in fields(self)))
+
+    def demand_by(self, time: Floats) -> Floats:
+        return (self.forecast * (time[:, None] - np.arange(self.forecast.shape[1])).clip(0, 1)).sum(
+            1
+        )
+
+
+class Losses:
+    """E(error − z)⁺ for the summed errors of the first 0, 1, 2, … periods, in each band."""
+
+    def __init__(self, errors: Errors) -> None:
+        self.errors = errors
+        self._tables = np.zeros((3, len(EDGES) + 1, errors.steps + 1, _POINTS))
+        self._made = np.zeros(self._tables.shape[1:3], bool)
+
+    def curves(self, cycles: Cycles) -> Curves:
+        """The choices are levels to order up to. What is short is backordered."""
+        cover = cycles.lead + cycles.review
+        before, by_end = cycles.demand_by(cycles.lead)[:, None], cycles.demand_by(cover)[:, None]
+        scale, batch = cycles.scale[:, None], cycles.batch[:, None]
+        top = np.maximum(0, by_end + scale * _SAFETY[0])
+        foot = np.maximum(0, np.minimum(before - batch, top - batch))
+        rising = foot + (top - foot) * np.linspace(0, 1, 8, endpoint=False)
+        level = np.hstack([0 * top, rising, np.maximum(0, by_end + scale * _SAFETY)])
+        level = np.where(cycles.whole[:, None], np.round(level), level)
+        level[by_end[:, 0] <= 0] = 0
+
+        # In whole units, a batch of Q leaves one of Q positions, from the level up.
+        start = np.hstack([0 * top, level - 0.5 * (cycles.whole[:, None] & (batch > 0))])
+        width = np.broadcast_to(batch, start.shape).copy() if batch.any() else None
+        if width is not None:
+            width[:, 0] = 0
+        owed, stock = [], []
+        for time, mean in (cycles.lead, before), (cover, by_end):
+            z = (start - mean) / scale
+            span = None if width is None else width / scale
+            loss = scale * self._loss(cycles.band, time, z, span)
+            owed.append(loss)
+            stock.append((start + (0 if width is None else width / 2) + loss - loss[:, :1]).clip(0))
+        short = np.maximum.accumulate((owed[1] - owed[0]).clip(0)[:, ::-1], axis=1)[:, ::-1]
+        short[by_end[:, 0] <= 0] = 0
+        early = ((cycles.review - 1) / (2 * cycles.review)).clip(0)[:, None]
+        return Curves(
+            level,
+            short[:, 1:],
+            (early * stock[0] + (1 - early) * stock[1])[:, 1:],
+            (early**2 * owed[0] + (1 - early**2) * owed[1])[:, 1:],
+            short[:, 0],
+        )
+
+    def _loss(self, band: Rows, time: Floats, z: Floats, span: Floats | None) -> Floats:
+        """Averaged from z to z + span. A time between two periods mixes their errors."""
+        steps = np.floor(time + 1e-9).astype(np.intp)
+        loss = self._whole_loss(band, steps, z, span)
+        part = np.flatnonzero(time - steps > 1e-9)
+        if len(part):
+            wide = None if span is None else span[part]
+            later = self._whole_loss(band[part], steps[part] + 1, z[part], wide)
+            loss[part] += (time - steps)[part, None] * (later - loss[part])
+        return loss
+
+    def _whole_loss(self, band: Rows, steps: Rows, z: Floats, span: Floats | None) -> Floats:
+        table = band * self._made.shape[1] + steps
+        for missing in np.unique(table[~self._made.ravel()[table]]):
+            self._tabulate(*divmod(int(missing), self._made.shape[1]))
+        beyond, loss, area = self._tables.reshape(3, -1)
+
+        def locate(at: Floats) -> tuple[Rows, Floats, Floats]:
+            point = (
+                ((np.arcsinh(at.astype(np.float32)) - _LOW) / _STEP)
+                .clip(0, _POINTS - 1)
+                .astype(np.intp)
+            )
+            cell = table[:, None] * _POINTS + point
+            past = at - _GRID[point]
+            return (
+                cell,
+                past,
+                np.where(past < 0, 1, beyond[cell]) if at.min() < _GRID[0] else beyond[cell],
+            )
+
+        def integral(at: Floats) -> Floats:
+            cell, past, slope = locate(at)
+            return area[cell] - past * (loss[cell] - slope * past / 2)
+
+        cell, past, slope = locate(z)
+        plain = loss[cell] - slope * past
+        if span is None:
+            return plain
+        return np.where(span > 1e-3, (integral(z) - integral(z + span)) / span.clip(1e-3), plain)
+
+    def _tabulate(self, band: int, steps: int) -> None:
+        paths, chance = self.errors.band(band)
+        error = paths[:, :steps].sum(axis=1).clip(_GRID[0], _GRID[-2])
+        below = np.searchsorted(_GRID, error, "right") - 1
+        gaps = np.diff(_GRID, append=_GRID[-1])
+        upper = chance * (error - _GRID[below]) / gaps[below]
+        mass = np.zeros(_POINTS)
+        mass += np.bincount(below, chance - upper, _POINTS) + np.bincount(below + 1, upper, _POINTS)
+
+        def from_top(values: Floats) -> Floats:
+            return values[::-1].cumsum()[::-1]
+
+        beyond = (from_top(mass) - mass).clip(0)
+        loss = from_top(beyond * gaps)
+        self._tables[:, band, steps] = beyond, loss, from_top((loss - beyond * gaps / 2) * gaps)
+        self._made[band, steps] = True

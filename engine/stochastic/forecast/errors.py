@@ -1,0 +1,238 @@
+"""How far demand strays from its forecast over a run of periods, from the method's own record.
+
+Every error here is that of a forecast made before the demand was known. Each item has a scale, the
+size of its errors, which moves with its forecast. Errors in units of that scale are pooled over
+the items in bands of like forecast ÷ scale, so a slow item borrows the tail of other slow items.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from engine.arrays import Bools, Floats, chunks
+from engine.stochastic.forecast.levels import spread_sample
+from engine.stochastic.forecast.model import DemandModel
+from engine.stochastic.forecast.seasons import TINY, Rows, Table
+
+EDGES = 0.1 * 1.35 ** np.arange(18)
+"""Of the bands of forecast ÷ scale."""
+
+
+@dataclass(frozen=True, eq=False)
+class Record:
+    """What was known of some items' errors at each of some origins: [item, origin]."""
+
+    sale: Table
+    """The mean of the periods with a sale, or 0 before the first."""
+    ratios: Table
+    """[kind, item, origin]: errors ÷ `_yardstick`, over the run, of late, and over one period."""
+    count: Table
+    """The number of errors seen."""
+
+    def at(self, index: Bools | Rows | tuple[slice, slice | int]) -> "Record":
+        return Record(
+            self.sale[index], np.stack([r[index] for r in self.ratios]), self.count[index]
+        )
+
+    def flat(self) -> "Record":
+        return Record(self.sale.ravel(), self.ratios.reshape(3, -1), self.count.ravel())
+
+
+class Errors:
+    """The errors of a model's forecasts over runs of `steps` periods."""
+
+    def __init__(self, model: DemandModel, steps: int) -> None:
+        self.model, self.steps = model, steps
+        items, periods = model.sales.shape
+        window = 182 if model.pace.steps == 7 else int(np.clip(2 * model.season_length, 36, 104))
+        self.origins = np.arange(max(0, periods - window - steps - 12), periods + 1)
+        self.sample = spread_sample(items, min(3000, 20 + 1_500_000 // (len(self.origins) * steps)))
+        self._usual: Table | None = None
+        self.forecast, actual, self.record = self.look_back(self.sample)
+
+        total = self.forecast.sum(axis=2)
+        error = actual - self.forecast
+        known = ~np.isnan(error)
+        # A run with a few blanks still tells of its errors; one out of stock throughout does not.
+        share = known.mean(axis=2)
+        usable = (share >= 0.75) & (self.record.sale > 0) & (self.origins <= periods - steps)
+        usable &= self.origins >= min(3, max(periods - steps, 2))
+        age = (periods - steps - self.origins).clip(0)
+        weight = np.broadcast_to((1 - 2 / window) ** age * self._relevance(), usable.shape)[usable]
+        error = np.where(known, error, 0)[usable] / np.sqrt(share[usable])[:, None]
+        past = self.record.at(usable)
+        self._slopes = _fit_slopes(
+            *self._clues(past, total[usable]), error.sum(axis=1), weight, usable.nonzero()[1], steps
+        )
+        scale = self.scale(past, total[usable])
+        self._key = total[usable] / scale
+        self._paths = (error / scale[:, None]).clip(max=15)
+        self._weight = weight * scale
+        self._bands: dict[int, tuple[Floats, Floats]] = {}
+        self.origins_seen = int(usable.any(axis=0).sum())
+
+    def now(self, rows: Rows) -> Record:
+        """The record of these items at the end of the history."""
+        last = np.s_[:, -1]
+        if len(self.sample) == len(self.model.sales):
+            return self.record.at(last).at(rows)
+        parts = [
+            self.look_back(rows[part])[2].at(last)
+            for part in chunks(len(rows), len(self.origins) * self.steps, 1_000_000)
+        ]
+        return Record(
+            np.concatenate([p.sale for p in parts]),
+            np.concatenate([p.ratios for p in parts], axis=1),
+            np.concatenate([p.count for p in parts]),
+        )
+
+    def scale(self, record: Record, total: Table) -> Table:
+        """The size of the error to expect in a run whose forecast is `total`."""
+        first, clues = self._clues(record, total)
+        return first * np.exp((clues @ self._slopes).clip(-1.5, 1.5))
+
+    def band(self, band: int) -> tuple[Floats, Floats]:
+        """Scaled errors [path, step] like those that items of this band face, and their chances."""
+        if band not in self._bands:
+            centre = EDGES[0] * 1.35 ** (band - 0.5)
+            far = np.abs(np.log(self._key.clip(EDGES[0] / 1.16, EDGES[-1] * 1.16) / centre))
+            enough = 300 * self.steps
+            reach = np.partition(far, enough)[enough] if len(far) > enough else np.inf
+            near = far <= np.clip(reach, 0.1501, 0.9)
+            paths, weight = self._paths[near].astype(np.float64), self._weight[near]
+            # Overlapping runs, and uneven weights, make the record worth fewer paths than it has.
+            worth = weight.sum() ** 2 / ((weight**2).sum() + TINY) / self.steps
+            trust = worth / (worth + 15)
+            chance = weight * trust / (weight.sum() + TINY)
+            if trust < 0.97:
+                assumed = _assumed_paths(centre, self.steps)
+                paths = np.vstack([paths, assumed])
+                chance = np.append(chance, np.full(len(assumed), (1 - trust) / len(assumed)))
+            self._bands[band] = paths, chance / chance.sum()
+        return self._bands[band]
+
+    def _relevance(self) -> Floats:
+        """Errors made before a season had been seen say little of those to come."""
+        seasons = self.model.seasons
+        first = 0 if seasons is None else seasons.first_known
+        return np.where(self.origins < first, 0.3, 1.0)
+
+    def look_back(self, rows: Rows) -> tuple[Table, Table, Record]:
+        """Forecasts and sales [item, origin, step], and the record at each origin."""
+        origins, steps = self.origins, self.steps
+        sales = self.model.sales[rows]
+        forecast = self.model.made_at(rows, origins, steps)
+        padded = np.pad(sales, ((0, 0), (0, steps)), constant_values=np.nan)
+        actual = padded[:, origins[:, None] + np.arange(steps)]
+        before = ((0, 0), (1, 0))
+        sold = np.pad(np.nan_to_num(sales), before).cumsum(axis=1)[:, origins]
+        sale = sold / np.pad(sales > 0, before).cumsum(axis=1, dtype=np.float32)[:, origins].clip(1)
+
+        memory = 24 * (3 if self.model.pace.steps == 7 else 1)
+        kinds = (steps, memory), (steps, memory / 5), (1, memory)
+        tops, bottoms, counts = [], [], []
+        for run, length in kinds:
+            error = actual[:, :, :run] - forecast[:, :, :run]
+            share = (~np.isnan(error)).mean(axis=2, dtype=np.float32)
+            seen = (share >= 0.75) & (sale > 0) & (origins <= sales.shape[1] - run)
+            size = np.abs(np.nansum(error, axis=2)) / np.sqrt(share.clip(0.5)) * seen
+            age = origins - origins[:, None] - run
+            fading = (age >= 0) * (1 - 1 / length) ** age.clip(0)
+            relevance = self._relevance()
+            fading = (fading * np.minimum(1, relevance[:, None] / relevance)).astype(np.float32)
+            yardstick = _yardstick(forecast[:, :, :run].sum(axis=2), sale) * seen
+            bottoms.append(yardstick @ fading)
+            counts.append(seen.astype(np.float32) @ fading)
+            # One freak error must not raise the scale for years: the pooled tail allows for it.
+            so_far = (size @ fading) / (bottoms[-1] + TINY) + 1 / (counts[-1] + 0.01) ** 2
+            size = np.minimum(size, 4 * so_far * yardstick)
+            tops.append(size @ fading)
+        own = np.stack(tops) / (np.stack(bottoms) + TINY)
+        if self._usual is None:
+            self._usual = _usual_ratios(own, np.stack(counts), steps)
+        usual, pull = self._usual, 3
+        single = (counts[2] * own[2] + pull * usual[2]) / (counts[2] + pull)
+        # Few whole runs have been seen, so each leans on the item's errors over one period.
+        guess, lean = single * usual[0] / usual[2], 2 * steps
+        run = (counts[0] * own[0] + lean * guess) / (counts[0] + lean)
+        late = (counts[1] * own[1] + 2 * run) / (counts[1] + 2)
+        return forecast, actual, Record(sale, np.stack([run, late, guess]), counts[2])
+
+    def _clues(self, record: Record, total: Table) -> tuple[Table, Table]:
+        """A first scale from the item's own errors, and what the catalogue may correct it by."""
+        sale = np.where(record.sale > 0, record.sale, total / self.steps) + np.float32(1e-9)
+        run, late, single = record.ratios
+        first = np.maximum(_yardstick(total, sale) * run, 1e-5 * (total + sale))
+        clues = [
+            np.ones_like(first),
+            np.log(late / run),
+            np.log(single / run),
+            np.log(total / first + 0.3).clip(max=3) - 1,
+            np.log(sale / first).clip(-3, 3),
+            np.log((total / self.steps + 0.1 * sale) / sale).clip(max=2),
+            1 / np.sqrt(1 + record.count) - 0.25,
+        ]
+        return first, np.stack(np.broadcast_arrays(*clues), axis=-1)
+
+
+def band_of(total: Table, scale: Table) -> Rows:
+    return np.searchsorted(EDGES, total / scale)
+
+
+def _yardstick(total: Table, sale: Table) -> Table:
+    """Errors grow with the forecast, and with the size of a sale even when little is forecast."""
+    return (total + sale) ** 0.8 * sale**0.2
+
+
+def _usual_ratios(own: Table, counts: Table, steps: int) -> Table:
+    """[kind, origin]: the catalogue's ratio, which an item leans on until it has its own."""
+    trust = counts / (counts + 3)
+    evidence, total = trust.sum(axis=1), (trust * own.clip(max=3)).sum(axis=1)
+    single = (total[2] + 0.3 * 0.3 / (1 + counts[2].max(axis=0))) / (
+        evidence[2] + 0.3 / (1 + counts[2].max(axis=0))
+    )
+    unseen = single * 2**0.8 * steps**0.7 / (steps + 1) ** 0.8
+    run = (total[0] + 0.5 * unseen) / (evidence[0] + 0.5)
+    return np.stack([run, run, single]).astype(np.float32)
+
+
+def _fit_slopes(
+    first: Table, clues: Table, error: Table, weight: Floats, origin: Rows, steps: int
+) -> Table:
+    """A gamma regression of the errors' sizes on the clues, shrunk towards no correction."""
+    slopes = np.zeros(clues.shape[1], np.float32)
+    if not len(first):
+        return slopes
+    size = np.abs(error) / first
+    # A shock that hits all items at once is one event, so items are compared within each origin.
+    crowd = np.bincount(origin) + 20
+    common = [(np.bincount(origin, clue - clue.mean()) / crowd)[origin] for clue in clues.T]
+    clues = clues - np.stack(common, axis=1, dtype=np.float32)
+    weighted = clues.T * (weight / steps).astype(np.float32)
+    pull = 30
+    curvature = weighted @ clues + pull * np.eye(len(slopes))
+    for _ in range(5):
+        misfit = size * np.exp(-(clues @ slopes).clip(-1.5, 1.5))
+        shock = (np.bincount(origin, misfit) + 20 * misfit.mean()) / crowd
+        misfit *= (misfit.mean() / (shock + TINY))[origin]
+        misfit = misfit.clip(max=8) - 1
+        slopes += 0.7 * np.linalg.solve(curvature, weighted @ misfit - pull * slopes)
+    return slopes
+
+
+def _assumed_paths(key: float, steps: int) -> Floats:
+    """Scaled errors to lean on where the record is thin.
+
+    Demand is gamma, around a level that is itself uncertain, with a spread that is uncertain too.
+    """
+    count = 2000
+    random = np.random.default_rng(0)
+    mean = key / steps
+    # The mean absolute error of a very slow item is near twice its forecast, whatever its sales.
+    cv = np.clip(1.25 / key, 0, 3) * random.lognormal(-0.03, 0.25, (count, 1))
+    drift = np.minimum(0.4 * cv, 0.6) ** 2
+    level = mean * random.gamma(1 / drift, drift)
+    shape = 1 / (0.84 * cv**2 * steps)
+    error = random.gamma(shape, level / shape, (count, steps)) - mean
+    error -= error.mean(axis=0)
+    return (error / np.abs(error.sum(axis=1)).mean()).clip(max=15)

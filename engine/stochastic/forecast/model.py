@@ -1,0 +1,188 @@
+"""A catalogue's history, fitted once, from which any origin's forecast can be read."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from functools import cached_property
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from engine.arrays import Bools, Floats, chunks, require, series, single
+from engine.errors import ShapeError
+from engine.stochastic.checks import sales_history
+from engine.stochastic.forecast.levels import Pace, blend_levels, pace_of
+from engine.stochastic.forecast.seasons import TINY, Rows, Seasons, Table, learn_seasons, weekdays
+
+MOST_SALES = 1e12
+MOST_PERIODS = 2000
+
+
+@dataclass(frozen=True, eq=False)
+class DemandModel:
+    """What `fit_demand` learnt. Period 1 of a forecast is the first after the history."""
+
+    sales: Table
+    """The history without its returns; NaN where blank."""
+    season_length: float
+    """0 for none."""
+    seasons: Seasons | None
+    pace: Pace
+    levels: Table
+    growth: Table
+    whole: Bools
+    """The items that sell in whole units."""
+    memo: dict[int, object] = field(default_factory=dict, repr=False)
+    """What was measured of its errors, by the length of the run, for later calls to share."""
+
+    def forecast(self, horizon: int, own: ArrayLike | None = None) -> Floats:
+        """Items × periods. `own` is the planner's forecast, with NaN where ours is to stand."""
+        items, periods = self.sales.shape
+        forecast = np.empty((items, checked_horizon(horizon, 2 * MOST_PERIODS)))
+        for part in chunks(items, periods + forecast.shape[1], 1_000_000):
+            made = self.made_at(np.arange(items)[part], np.array([periods]), forecast.shape[1])
+            forecast[part] = significant(made[:, 0])
+        if own is not None:
+            given = np.array(own, np.float64, ndmin=2)
+            series("forecast", np.where(np.isnan(given), 0, given), "non-negative")
+            require(~(given > MOST_SALES), "forecast", given, "must be below 1E+12")
+            if len(given) != items:
+                cause = f"has {len(given)} rows, but there are {items} items"
+                raise ShapeError(cause, argument="forecast")
+            given = given[:, : forecast.shape[1]]
+            np.copyto(forecast[:, : given.shape[1]], given, where=~np.isnan(given))
+        return forecast
+
+    def season(self, horizon: int) -> Floats:
+        """Items × periods: the forecast ÷ what it would be with no season."""
+        items, periods = self.sales.shape
+        if self.seasons is None:
+            return np.ones((items, checked_horizon(horizon)))
+        columns = self.seasons.columns(periods + np.arange(checked_horizon(horizon)))
+        shared = self.seasons.shared[:, columns][self.seasons.group]
+        flat, pooled, own = self.levels[:, :, -1:]
+        level = flat + pooled + own
+        index = (flat + pooled * shared + own * self.seasons.own[:, columns]) / (level + TINY)
+        return significant(np.where(level > 0, index, shared))
+
+    @cached_property
+    def pattern(self) -> NDArray[np.str_]:
+        """A word for each item: no sales, new, dying, or one of Syntetos and Boylan's classes."""
+        sold = self.sales > 0
+        periods, hits = sold.shape[1], sold.sum(axis=1)
+        first, last = sold.argmax(axis=1), periods - 1 - sold[:, ::-1].argmax(axis=1)
+        seen = ~np.isnan(self.sales) & (np.arange(periods) >= first[:, None])
+        life, quiet = seen.sum(axis=1), (seen & (np.arange(periods) > last[:, None])).sum(axis=1)
+        sizes = np.where(sold, self.sales, 0)
+        mean = sizes.sum(axis=1, dtype=np.float64) / hits.clip(1)
+        varied = (sizes**2).sum(axis=1, dtype=np.float64) / hits.clip(1) > 1.49 * mean**2
+        sparse = life > 1.32 * hits
+        # A silence that the item's earlier rate of sales would give less than once in 200 times.
+        silent = quiet * np.log1p(-hits / (life - quiet + 2)) < np.log(0.005)
+        in_season = self.season(1)[:, 0] > 0.3
+        dying = silent & (quiet >= 4) & (hits >= 3) & in_season
+        young = (first > 0) & (periods - first < 2 * self.pace.steps) & (hits * 2 > life)
+        return np.select(
+            [hits == 0, young, dying, sparse & varied, sparse, varied],
+            ["no sales", "new", "dying", "lumpy", "intermittent", "erratic"],
+            "smooth",
+        )
+
+    def cautions(self) -> list[str]:
+        """For each item, why its forecast deserves less trust, or an empty text."""
+        periods = self.sales.shape[1]
+        selling = self.pattern != "no sales"
+        listed = np.logical_or.accumulate(self.sales > 0, axis=1)
+        observed = (listed & ~np.isnan(self.sales)).sum(axis=1)
+        stale = np.isnan(self.sales[:, -2 * self.pace.steps :]).all(axis=1)
+        return join_notes(
+            [""] * len(selling),
+            {
+                "It has never sold, so nothing is forecast.": ~selling,
+                "Too little history: under 6 periods since its first sale.": selling
+                & (observed < 6),
+                "A whole season has not been seen yet, so seasonal peaks will come unforeseen.": (
+                    selling & (periods < round(self.season_length))
+                ),
+                "Its last periods are all blank, so the forecast rests on older sales.": selling
+                & stale,
+                "It seems to have stopped selling.": self.pattern == "dying",
+            },
+        )
+
+    def made_at(self, rows: Rows, origins: Rows, steps: int) -> Table:
+        """[item, origin, step]: the forecasts as they stood at the start of those periods."""
+        ahead = np.arange(steps)
+        at = np.ix_(rows, origins)
+        forecast = self.levels[0][at][:, :, None]
+        if seasons := self.seasons:
+            periods = origins[:, None] + ahead
+            columns = seasons.columns(periods)
+            known = (origins >= seasons.first_known)[:, None]
+            shared = seasons.shared[seasons.group[rows]][:, columns]
+            own = np.where(known, seasons.own[rows][:, columns], shared)
+            forecast = (
+                forecast
+                + self.levels[1][at][..., None] * shared
+                + self.levels[2][at][..., None] * own
+            )
+        return forecast * np.maximum(0, 1 + self.growth[at][:, :, None] * self.pace.reach(ahead))
+
+
+def fit_demand(
+    history: ArrayLike, season_length: float | None = None, group: Sequence[object] | None = None
+) -> DemandModel:
+    """Learn levels, trends and seasons from items × periods of sales, with NaN for a blank.
+
+    `season_length` is the periods in a year, and may be a fraction. `group` has a label for each
+    item; items with the same label share a season. Returns count as no sale.
+
+    >>> fit_demand([10, 30] * 8, 2).forecast(2).round().tolist()
+    [[10.0, 30.0]]
+    """
+    table = sales_history(history)
+    require(~(table > MOST_SALES), "history", table, "must be below 1E+12")
+    sales = table.astype(np.float32).clip(0)
+    sales[sales < 1e-6] = 0
+    length = 0.0 if season_length is None else single("season_length", season_length)
+    length = length if length >= 2 else 0.0
+    whole = (np.abs(table - np.round(table)) > 1e-9).sum(axis=1) == 0
+    launched = np.logical_or.accumulate(sales > 0, axis=1)
+    waited = (~launched & (sales == 0)).sum(axis=1)
+    listed = np.where(launched, sales, np.float32(np.nan))
+    seasons = learn_seasons(listed, _group_numbers(group, len(sales)), length)
+    pace = pace_of(daily=bool(weekdays(length)) or length in (5, 7))
+    return DemandModel(
+        sales, length, seasons, pace, *blend_levels(listed, waited, seasons, pace), whole
+    )
+
+
+def checked_horizon(horizon: float, most: int = MOST_PERIODS) -> int:
+    count = single("horizon", horizon, "positive")
+    require(count == round(count), "horizon", count, "must be a whole number of periods")
+    require(count <= most, "horizon", count, f"must be at most {most} periods")
+    return round(count)
+
+
+def significant(values: Table | Floats) -> Floats:
+    """To six figures, beyond which single precision holds only noise."""
+    exact = values.astype(np.float64)
+    unit = 10.0 ** (5 - np.floor(np.log10(np.abs(exact).clip(1e-4))))
+    return np.round(exact * unit) / unit
+
+
+def join_notes(notes: list[str], more: dict[str, Bools]) -> list[str]:
+    """Each item's notes, followed by those of `more` that hold for it."""
+    notes = notes.copy()
+    for note, holds in more.items():
+        for item in np.flatnonzero(holds).tolist():
+            notes[item] = f"{notes[item]} {note}".lstrip()
+    return notes
+
+
+def _group_numbers(group: Sequence[object] | None, items: int) -> Rows:
+    if group is None or len(group) == 1:
+        return np.zeros(items, np.intp)
+    if len(group) != items:
+        raise ShapeError(f"has {len(group)} values, but there are {items} items", argument="group")
+    numbers: dict[object, int] = {}
+    return np.array([numbers.setdefault(name, len(numbers)) for name in group], np.intp)

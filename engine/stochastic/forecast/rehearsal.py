@@ -1,0 +1,157 @@
+"""The policy, rehearsed on the recent past, to learn what one cycle's arithmetic leaves out.
+
+Stock that a falling forecast leaves behind serves later demand and costs for many periods; lost
+sales and batches change the position. The outcome is one number, the stretch: with a fill rate,
+the shortage that occurred ÷ the shortage expected; with costs, the factor on the shortage cost
+that would have cost least.
+"""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from engine.arrays import Floats
+from engine.stochastic.forecast.cohort import Cohort
+from engine.stochastic.forecast.curves import Curves, read
+from engine.stochastic.forecast.seasons import TINY, Rows, Table
+from engine.stochastic.forecast.simulation import Trace, simulate, up_to
+from engine.stochastic.forecast.terms import Terms
+
+ITEMS = 500
+BOUNDS = 0.4, 2.0
+_FACTORS = np.array([0.125, 0.25, 0.5, 1.0, 2.0])
+
+
+class Rehearsal:
+    """A sample of a cohort over its last periods."""
+
+    def __init__(self, cohort: Cohort, projected: bool) -> None:
+        self.cohort, self.projected = cohort, projected
+        model, terms = cohort.model, cohort.terms
+        items, periods = model.sales.shape
+        length = 26 * (2 if model.pace.steps == 7 else 1) + cohort.steps
+        self.first = max(periods - length, periods // 3, int(cohort.errors.origins[0]))
+        self.periods = periods - self.first
+        size = model.made_at(cohort.rows, np.array([periods]), 1)[:, 0, 0] + cohort.record.sale
+        size = size * terms.holding[cohort.rows] if terms.goal == "cost" else size
+        wanted = max(40, ITEMS * len(cohort.rows) // items)
+        chosen, self.count = _sample((size > 0) * 1.0 if terms.goal == "item" else size, wanted)
+        self.rows = cohort.rows[chosen]
+        self.demand = np.nan_to_num(model.sales[self.rows, self.first :]).astype(np.float64)
+        forecast, _, record = cohort.errors.look_back(self.rows)
+        window = np.s_[:, -1 - self.periods : -1]
+        self.repeated = np.repeat(self.rows, self.periods)
+        flat = forecast[window].reshape(len(self.repeated), cohort.steps)
+        self.cycles = cohort.cycles(self.repeated, record.at(window).flat(), flat)
+        self.levels = cohort.levels(self.cycles)
+
+    def run(self, terms: Terms, stretch: float) -> tuple[Trace, Floats, Floats]:
+        """What happened; and the shortage and demand that each period's order expected."""
+        shape = self.demand.shape
+        mine = terms.of(self.rows)
+        count = np.repeat(self.count, self.periods)
+        level, place = settle(
+            terms.of(self.repeated), self.levels, self.cycles.whole, stretch, count
+        )
+        level, short = level.reshape(shape), read(self.levels.short, place).reshape(shape)
+        demand = self.levels.demand.reshape(shape).copy()
+
+        def projected(t: int, net: Floats, due: Floats) -> Floats:
+            cycles = self.cycles.of(slice(t, None, self.periods))
+            receipts = np.pad(due, ((0, 0), (0, self.cohort.steps)))
+            curves = self.cohort.paths.curves(cycles, net, receipts)
+            need, place = settle(mine, curves, cycles.whole, stretch, self.count)
+            short[:, t], demand[:, t] = read(curves.short, place), curves.demand
+            return need
+
+        # Batches start at all stages of their use, as they would be found.
+        used = np.arange(len(level)) * 0.6180339887498949 % 1
+        opening = level[:, 0] + np.floor(self.cycles.batch[:: self.periods] * used)
+        trace = simulate(self.demand, mine, opening, projected if self.projected else up_to(level))
+        return trace, short, demand
+
+    def shortages(self, terms: Terms, stretch: float) -> Floats:
+        """The shortage that occurred, the shortage expected, and how many cases that rests on."""
+        trace, short, demand = self.run(terms, stretch)
+        lead = np.rint(terms.lead[self.rows]).astype(np.intp)[:, None]
+        placed = np.arange(self.periods) - lead
+        expected, planned = (np.take_along_axis(a, placed.clip(0), 1) for a in (short, demand))
+        counted = (
+            (placed >= 0)
+            & (planned > 0)
+            & ~np.isnan(self.cohort.model.sales[self.rows, self.first :])
+        )
+        lacking, asked, expected, planned = (
+            (a * counted).sum(axis=1) for a in (trace.short, self.demand, expected, planned)
+        )
+        weight = self.count * (asked > 0) if terms.goal == "item" else self.count * asked
+        cases = ((self.demand > 0) & counted).sum() * terms.shortfall[self.rows].mean()
+        if terms.goal == "item":
+            occurred = weight @ (lacking / (asked + TINY))
+            return np.array(
+                [occurred, weight @ (expected / (planned + TINY)), cases / self.cohort.steps]
+            )
+        share = self.count @ expected / (self.count @ planned + TINY)
+        return np.array([self.count @ lacking, share * weight.sum(), cases / self.cohort.steps])
+
+    def cost(self, terms: Terms, factor: float) -> float:
+        trace = self.run(terms, factor)[0]
+        mine = terms.of(self.rows)
+        lack = trace.short if terms.lost_sales else (-trace.net).clip(0)
+        cost = mine.holding[:, None] * trace.net.clip(0) + mine.shortage[:, None] * lack
+        return float(self.count @ cost[:, self.cohort.steps - 1 :].sum(axis=1))
+
+
+def settle(
+    terms: Terms,
+    curves: Curves,
+    whole: np.ndarray,
+    stretch: float,
+    count: Floats | None = None,
+    spent: float = 0.0,
+) -> tuple[Floats, Floats]:
+    """The chosen amounts, in whole units where sales are, and their places on the curves."""
+    amount = read(curves.amount, terms.choose(curves, stretch, count, spent))
+    units = np.ceil(amount - 1e-3) if terms.goal == "item" else np.round(amount)
+    amount = np.where(whole, units, amount) + 0.0
+    return amount, curves.place_of(amount)
+
+
+def rehearse(cohorts: Sequence[Cohort], projected: bool) -> list[Rehearsal]:
+    able = (c for c in cohorts if c.errors.origins_seen >= 4 and c.record.sale.any())
+    return [Rehearsal(cohort, projected) for cohort in able]
+
+
+def stretch_of(rehearsals: Sequence[Rehearsal], terms: Terms) -> float:
+    """Near 1 where the rehearsal is too small to say much."""
+    if not rehearsals:
+        return 1.0
+    if terms.goal == "cost":
+        costs = np.array([sum(r.cost(terms, f) for r in rehearsals) for f in _FACTORS])
+        cases = sum((r.demand > 0).sum() / r.cohort.steps for r in rehearsals)
+        # The best factor and its neighbours lie near a parabola.
+        best = int(costs.argmin().clip(1, len(costs) - 2))
+        left, middle, right = costs[best - 1 : best + 2]
+        bend = left - 2 * middle + right
+        shift = (left - right) / (2 * bend) if bend > 0 else np.sign(left - right)
+        return float((_FACTORS[best] * 2 ** np.clip(shift, -1, 1)) ** (cases / (cases + 30)))
+    stretch = 1.0
+    for _ in range(2):
+        occurred, expected, cases = np.sum(
+            [r.shortages(terms, stretch) for r in rehearsals], axis=0
+        )
+        ratio = np.clip((occurred + TINY) / (expected + TINY), *BOUNDS)
+        stretch = float(ratio ** (cases / (cases + 10)))
+    return stretch
+
+
+def _sample(size: Table | Floats, wanted: int) -> tuple[Rows, Floats]:
+    """Rows drawn evenly with chances in proportion to size, and how many each stands for."""
+    rows = np.flatnonzero(size > 0)
+    if len(rows) <= wanted:
+        return rows, np.ones(len(rows))
+    rows = rows[np.argsort(size[rows], kind="stable")]
+    size = size[rows].astype(np.float64)
+    chance = np.minimum(1, (0.8 * size / size.sum() + 0.2 / len(size)) * wanted)
+    taken = np.diff(np.floor(chance.cumsum() + 0.5), prepend=0) > 0
+    return rows[taken], 1 / chance[taken]

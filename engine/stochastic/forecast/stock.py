@@ -1,0 +1,315 @@
+"""Levels to order up to, safety stocks by period, and today's orders."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from engine.arrays import LARGEST, Floats, per_item, require, series
+from engine.errors import ShapeError
+from engine.stochastic.forecast.cohort import cohorts
+from engine.stochastic.forecast.curves import Curves, Cycles, joined, read
+from engine.stochastic.forecast.model import DemandModel, checked_horizon, join_notes
+from engine.stochastic.forecast.rehearsal import Rehearsal, rehearse, settle, stretch_of
+from engine.stochastic.forecast.seasons import TINY
+from engine.stochastic.forecast.terms import Scope, Terms, checked_terms
+
+
+@dataclass(frozen=True, eq=False)
+class StockTargets:
+    """Per item, for the order placed now."""
+
+    level: Floats
+    """Order up to this, counting stock and open orders less backorders."""
+    demand: Floats
+    """The forecast over the lead time and review period."""
+    safety_stock: Floats
+    """The level less that demand. Below 0 where batches or steady sales give service enough."""
+    fill_rate: Floats
+    """Expected."""
+    stock: Floats
+    """Expected mean closing stock."""
+    cautions: list[str]
+    """Why the promise may not be kept; empty where nothing speaks against it."""
+
+
+@dataclass(frozen=True, eq=False)
+class SafetyStocks:
+    safety_stock: Floats
+    """Items × periods: the closing stock to keep in a plan against the forecast. May be below 0."""
+    fill_rate: Floats
+    """Expected, per item, over all the periods."""
+    cautions: list[str]
+
+
+@dataclass(frozen=True, eq=False)
+class Orders:
+    """Per item."""
+
+    quantity: Floats
+    cover: Floats
+    """The periods of forecast demand that stock and open orders cover, before this order."""
+    risk: Floats
+    """The chance of running out before this order arrives."""
+    fill_rate: Floats
+    """Expected in the periods that this order serves."""
+    cautions: list[str]
+
+
+class Policy:
+    """One model and one way of ordering, from which targets for any fill rate can be read."""
+
+    def __init__(
+        self,
+        model: DemandModel,
+        terms: Terms,
+        own: ArrayLike | None = None,
+        periods: int = 1,
+        projected: bool = False,
+    ) -> None:
+        self.model = model
+        self.cohorts = list(cohorts(model, terms))
+        self._projected = projected
+        self.steps = max(cohort.steps for cohort in self.cohorts)
+        self.forecast = model.forecast(periods + self.steps - 1, own)
+        self._back = np.argsort(np.concatenate([cohort.rows for cohort in self.cohorts]))
+        self._launches = _launch_losses(model, terms) if terms.goal == "catalogue" else 0.0
+
+    @cached_property
+    def rehearsals(self) -> list[Rehearsal]:
+        return rehearse(self.cohorts, self._projected)
+
+    def levels(self, start: int = 0) -> tuple[Curves, Floats]:
+        """The curves of orders placed `start` periods from now, and the demand they must cover."""
+        cycles = [cohort.ahead(self.forecast, start) for cohort in self.cohorts]
+        curves = [cohort.levels(c) for cohort, c in zip(self.cohorts, cycles, strict=True)]
+        return self.in_order(curves), self.gather([c.demand_by(c.lead + c.review) for c in cycles])
+
+    def in_order(self, curves: list[Curves]) -> Curves:
+        return curves[0] if len(curves) == 1 else joined(curves, self._back)
+
+    def gather(self, values: list[Floats]) -> Floats:
+        return np.concatenate(values)[self._back]
+
+    def settle(self, terms: Terms, curves: Curves, stretch: float) -> tuple[Floats, Floats]:
+        return settle(terms, curves, self.model.whole, stretch, spent=self._launches)
+
+    def cautions(self, terms: Terms, fill_rate: Floats, stretch: float) -> list[str]:
+        model, items = self.model, len(fill_rate)
+        tested = self.gather(
+            [np.full(len(c.rows), c.errors.origins_seen * 1.0) for c in self.cohorts]
+        )
+        selling = self.forecast[:, : self.steps].any(axis=1)
+        rare = (model.sales > 0).sum(axis=1) < 0.3 / terms.shortfall
+        slow = np.isin(model.pattern, ("intermittent", "lumpy", "dying"))
+        promised = terms.goal != "cost"
+        return join_notes(
+            model.cautions(),
+            {
+                "The history is too short to test forecasts over this lead time, so the safety "
+                "stock is a guess.": selling & (tested < 4),
+                "It has sold too seldom to promise so high a fill rate.": (
+                    selling & rare & slow & (terms.shortfall < 0.025)
+                ),
+                "In the recent past, shortages were at least twice what the errors suggest, so the "
+                "fill rate may fall short.": selling & np.full(items, promised and stretch > 1.9),
+                "To serve the catalogue with the least stock, this item is to get under half its "
+                "demand from stock.": (fill_rate < 0.5)
+                & (terms.goal == "catalogue")
+                & (terms.shortfall < 0.5)
+                & selling,
+            },
+        )
+
+
+def stock_targets(
+    model: DemandModel,
+    lead_time: ArrayLike,
+    fill_rate: ArrayLike,
+    *,
+    review_period: ArrayLike = 1.0,
+    scope: Scope = "item",
+    unit_cost: ArrayLike | None = None,
+    own: ArrayLike | None = None,
+    min_order: ArrayLike = 0.0,
+    multiple: ArrayLike = 0.0,
+    lost_sales: bool = False,
+) -> StockTargets:
+    """The level to order up to now. `own` is the planner's forecast, with NaN to keep ours.
+
+    >>> from engine.stochastic import fit_demand
+    >>> stock_targets(fit_demand([100] * 24), 2, 0.99).demand.tolist()
+    [300.0]
+    """
+    terms = checked_terms(
+        len(model.sales), lead_time, review_period, fill_rate=fill_rate, scope=scope,
+        unit_cost=unit_cost, lost_sales=lost_sales, min_order=min_order, multiple=multiple,
+    )  # fmt: skip
+    policy = Policy(model, terms, own)
+    stretch = stretch_of(policy.rehearsals, terms)
+    curves, demand = policy.levels()
+    level, place = policy.settle(terms, curves, stretch)
+    fill = _fill_rate(stretch * read(curves.short, place), curves.demand)
+    stock = read(curves.stock, place)
+    return StockTargets(
+        level, demand, level - demand, fill, stock, policy.cautions(terms, fill, stretch)
+    )
+
+
+def safety_stocks(
+    model: DemandModel,
+    horizon: int,
+    lead_time: ArrayLike,
+    fill_rate: ArrayLike,
+    *,
+    review_period: ArrayLike = 1.0,
+    batch: ArrayLike = 0.0,
+    scope: Scope = "item",
+    unit_cost: ArrayLike | None = None,
+    own: ArrayLike | None = None,
+    lost_sales: bool = False,
+) -> SafetyStocks:
+    """The closing stock that a plan, made afresh at each review, should keep in each period.
+
+    `batch` is the plan's usual lot. A period's safety stock is that of the order whose lead time
+    and review period end in it.
+    """
+    horizon, items = checked_horizon(horizon), len(model.sales)
+    terms = checked_terms(
+        items, lead_time, review_period, fill_rate=fill_rate, scope=scope, unit_cost=unit_cost,
+        lost_sales=lost_sales, min_order=per_item("batch", batch, items),
+    )  # fmt: skip
+    cover = np.ceil(terms.lead + terms.review - 1e-9).astype(np.intp)
+    placed = (np.arange(1, horizon + 1) - cover[:, None]).clip(0)
+    starts = int(placed.max()) + 1
+    policy = Policy(model, terms, own, starts)
+    stretch = stretch_of(policy.rehearsals, terms)
+    safety = np.empty((items, starts))
+    short, asked = np.zeros((2, items))
+    for start in range(starts):
+        curves, demand = policy.levels(start)
+        level, place = policy.settle(terms, curves, stretch)
+        safety[:, start] = level - demand
+        short += stretch * read(curves.short, place)
+        asked += curves.demand
+    fill = _fill_rate(short, asked)
+    return SafetyStocks(
+        np.take_along_axis(safety, placed, 1), fill, policy.cautions(terms, fill, stretch)
+    )
+
+
+def shortfall(
+    model: DemandModel,
+    position: ArrayLike,
+    lead_time: ArrayLike,
+    review_period: ArrayLike = 1.0,
+    own: ArrayLike | None = None,
+) -> Floats:
+    """Per item, the demand to expect unserved in the review period that follows the lead time.
+
+    `position` is stock and open orders less backorders, with any order placed now.
+    """
+    items = len(model.sales)
+    terms = checked_terms(
+        items, lead_time, review_period, fill_rate=0.5, scope="item", unit_cost=None,
+        lost_sales=False,
+    )  # fmt: skip
+    curves = Policy(model, terms, own).levels()[0]
+    return read(curves.short, curves.place_of(per_item("position", position, items, "any")))
+
+
+def order_now(
+    model: DemandModel,
+    on_hand: ArrayLike,
+    lead_time: ArrayLike,
+    *,
+    receipts: ArrayLike | None = None,
+    fill_rate: ArrayLike | None = None,
+    holding_cost: ArrayLike | None = None,
+    shortage_cost: ArrayLike | None = None,
+    lost_sales: bool = False,
+    review_period: ArrayLike = 1.0,
+    scope: Scope = "item",
+    unit_cost: ArrayLike | None = None,
+    min_order: ArrayLike = 0.0,
+    multiple: ArrayLike = 0.0,
+    own: ArrayLike | None = None,
+) -> Orders:
+    """What to release in period 1, for a fill rate or for the least cost over time.
+
+    `on_hand` is below 0 for backorders. `receipts` is items × periods; those due after the
+    periods that this order serves do not lessen it.
+    """
+    items = len(model.sales)
+    terms = checked_terms(
+        items, lead_time, review_period, fill_rate=fill_rate, scope=scope, unit_cost=unit_cost,
+        lost_sales=lost_sales, min_order=min_order, multiple=multiple, holding_cost=holding_cost,
+        shortage_cost=shortage_cost,
+    )  # fmt: skip
+    stock = per_item("on_hand", on_hand, items, "any")
+    if lost_sales:
+        require(stock >= 0, "on_hand", stock, "must not be negative when sales are lost")
+    due = series("receipts", 0.0 if receipts is None else receipts, "non-negative")
+    if len(due) not in (1, items):
+        raise ShapeError(f"has {len(due)} rows, but there are {items} items", argument="receipts")
+    policy = Policy(model, terms, own, projected=terms.lost_sales)
+    due = np.pad(np.broadcast_to(due, (items, due.shape[1])), ((0, 0), (0, policy.steps)))
+    in_time = np.arange(due.shape[1]) < (terms.lead + terms.review - 1e-9)[:, None]
+    stretch = stretch_of(policy.rehearsals, terms)
+
+    states: list[tuple[Cycles, Floats, Floats]] = [
+        (c.ahead(policy.forecast), stock[c.rows], due[c.rows]) for c in policy.cohorts
+    ]
+    each = list(zip(policy.cohorts, states, strict=True))
+    if lost_sales:
+        curves = policy.in_order([cohort.paths.curves(*state) for cohort, state in each])
+        position = np.zeros(items)
+    else:
+        curves, position = policy.levels()[0], stock + (due * in_time).sum(axis=1)
+    amount, place = policy.settle(terms, curves, stretch)
+    need = amount - position
+    quantity = terms.rounded(np.where(model.whole, np.ceil(need - 1e-6), need))
+    factor = 1.0 if terms.goal == "cost" else stretch
+    fill = _fill_rate(factor * read(curves.short, place), curves.demand)
+    cautions = join_notes(
+        policy.cautions(terms, fill, stretch),
+        {
+            "An open order is due too late to count: bring it forward rather than order more.": (
+                (quantity > 0) & (due * ~in_time).any(axis=1)
+            )
+        },
+    )
+    risk = policy.gather([cohort.paths.risk(*state) for cohort, state in each])
+    return Orders(quantity, _cover(model, own, stock + due.sum(axis=1)), risk, fill, cautions)
+
+
+def _fill_rate(short: Floats, demand: Floats) -> Floats:
+    """Where no demand is expected, none is missed."""
+    return (1 - short / (demand + TINY)).clip(0, 1)
+
+
+def _cover(model: DemandModel, own: ArrayLike | None, supply: Floats) -> Floats:
+    """Beyond a year, or 26 periods, the mean forecast is taken to go on."""
+    forecast = model.forecast(max(26, round(model.season_length)), own)
+    before = forecast.cumsum(axis=1) - forecast
+    share = (supply[:, None] - before) / np.maximum(forecast, TINY)
+    beyond = (supply - forecast.sum(axis=1)).clip(0) / np.maximum(forecast.mean(axis=1), TINY)
+    cover = share.clip(0, 1).sum(axis=1) + beyond
+    return np.where(forecast.any(axis=1) | (supply <= 0), cover, LARGEST)
+
+
+def _launch_losses(model: DemandModel, terms: Terms) -> float:
+    """Demand to expect in a cycle from items that have not sold yet, and so have no stock.
+
+    It is judged from the recent launches: what they sold before an order could arrive.
+    """
+    periods = model.sales.shape[1]
+    sold = model.sales > 0
+    first = np.where(sold.any(axis=1), sold.argmax(axis=1), periods)
+    since = max(periods - 13, periods // 2)
+    recent = np.flatnonzero((first >= since) & (first < periods))
+    age = np.arange(periods) - first[recent, None]
+    early = np.nansum(model.sales[recent] * (age < (terms.lead + terms.review)[recent, None]))
+    waiting = first == periods
+    return float(early / max(1, (first - since).clip(0).sum()) * terms.review[waiting].sum())
