@@ -67,6 +67,10 @@ def read_inputs(args: Sequence[Arg], cells: Mapping[str, Any], *, table: bool = 
     frame = _frame([(arg, blocks[arg.name]) for arg in args if arg.name in blocks], table)
     if frame.upright and not blocks[frame.series].complete:
         _drop_blank_periods(args, blocks, frame)
+    named = max(arg.kind.items_named(arg, cells.get(arg.name)) for arg in args)
+    if named > frame.items and frame.series and len(lead := blocks[frame.series].values) > 1:
+        rows = len(lead) if frame.upright else min(named, len(lead))
+        frame = Frame(rows, lead.shape[1], frame.series)
     values = {}
     try:
         for arg in args:

@@ -81,6 +81,10 @@ class Kind:
         """Of a table with so many rows, how many reach down to the last that these cells fill."""
         return cells.used() if self.by_item and len(cells.values) == rows else 0
 
+    def items_named(self, arg: Arg, cells: Any) -> int:
+        """How many items these raw cells refer to. Those count even if their rows are blank."""
+        return 0
+
 
 class Series(Kind):
     """Quantities over time, as items × periods. The first such argument sets the call's size."""
