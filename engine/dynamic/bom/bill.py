@@ -95,7 +95,8 @@ def _levels(parent: Ints, component: Ints, names: Sequence[str]) -> Ints:
     left = level[parent] < 0
     cycle = _cycle(parent[left].tolist(), component[left].tolist())
     if cycle:
-        shown = " → ".join(names[item] for item in [*cycle, cycle[0]])
+        first = cycle.index(min(cycle, key=names.__getitem__))
+        shown = " → ".join(names[item] for item in cycle[first:] + cycle[: first + 1])
         raise InputError(f"has a cycle, in which each item needs the next: {shown}", argument="bom")
     raise LimitError(f"has more than {MOST_LEVELS} levels", argument="bom")
 

@@ -50,6 +50,10 @@ class BomPlan(Balanced):
     timed_out: bool
 
     @property
+    def item_cost(self) -> Floats:
+        return self.setup_cost + self.holding_cost + self.purchase_cost
+
+    @property
     def gap(self) -> float:
         return float(relative_gap(self.cost - self.unavoidable, self.bound - self.unavoidable))
 

@@ -1,0 +1,136 @@
+"""The plan against a MIP, against `plan_serial` and published optima, and each bound on its own."""
+
+import numpy as np
+import pytest
+
+from benchmarks._bom_instances import product as large_product
+from engine.dynamic import METHODS, bom_problem, plan_bom, plan_serial, serial_problem
+from engine.dynamic.bom import planning
+from engine.dynamic.bom.echelon import echelon_bound
+from engine.dynamic.bom.explosion import just_in_time
+from engine.dynamic.bom.network import network_of
+from engine.dynamic.bom.pegged import Netted, pegged_bound
+from engine.dynamic.bom.relaxation import Relaxation
+from engine.dynamic.bom.search import improve
+from engine.errors import InfeasibleError
+from engine.evidence import Deadline
+from tests.engine.dynamic.bom.reference import floors, optimum, product, replay
+
+AMPLE = 1e4
+
+
+@pytest.mark.parametrize("seed", range(36))
+def test_the_plan_is_the_optimum_and_no_bound_exceeds_it(seed):
+    data = product(seed, items=3 + seed % 2, periods=5)
+    problem, floor = bom_problem(**data), floors(data)
+    best = optimum(data, floor)
+    try:
+        plan = plan_bom(problem, time_limit=AMPLE)
+    except InfeasibleError:
+        assert best is None
+        return
+    if best is None:  # only then may there be a shortage
+        floor = np.minimum(floor, plan.balance)
+        best = optimum(data, floor - 1e-9)
+    balance, cost = replay(data, plan.orders)
+    assert (balance >= floor - 1e-7).all()
+    assert plan.balance == pytest.approx(balance, abs=1e-7)
+    assert (plan.cost, plan.bound, cost) == pytest.approx((best,) * 3, rel=1e-6, abs=1e-3)
+    assert plan.status == "optimal"
+    assert all(rule.cost >= cost - 1e-7 for rule in plan.rules.values() if rule.workable)
+
+    # The planner discards a bound above its plan, so each is tried here without that net.
+    network = network_of(problem)
+    network = network.with_floor(floor[network.items.row])
+    costs = network.costs(plan.orders[network.items.row].cumsum(axis=1))
+    relaxed = Relaxation(network)
+    bound, charges = echelon_bound(relaxed, 1.05 * costs, 40, Deadline(AMPLE))
+    assert (bound <= costs + 1e-6).all()
+    if Netted(relaxed).nodes.any():
+        assert (
+            pegged_bound(relaxed, charges, 3 + seed % 4, 40, Deadline(AMPLE)) <= costs + 1e-6
+        ).all()
+
+
+def test_a_surplus_is_made_where_it_uses_up_dearer_stock():
+    problem = bom_problem([[5, 0, 0], [0, 0, 0]], [[0, 1, 1]], 1, [[1], [9]], opening_stock=[0, 40])
+    assert plan_bom(problem).orders[0].tolist() == [40, 0, 0]
+
+
+def test_one_larger_order_avoids_the_shortage_of_two_minimum_orders():
+    limits = {"min_order": [100, 0], "opening_stock": [0, 150], "lead_time": [0, 2]}
+    plan = plan_bom(bom_problem([[60, 60, 0], [0, 0, 0]], [[0, 1, 1]], 1, [[5], [1]], **limits))
+    assert plan.orders[0].tolist() == [120, 0, 0]
+    assert not plan.shortage.any()
+
+
+def chain(demand, setup, holding):
+    """Upstream first, as `plan_serial` has it."""
+    table = np.vstack([np.zeros((len(setup) - 1, len(demand))), demand])
+    lines = [(item + 1, item, 1) for item in range(len(setup) - 1)]
+    return bom_problem(table, lines, *(np.reshape(c, (len(setup), -1)) for c in (setup, holding)))
+
+
+@pytest.fixture(params=["recursion", "search"])
+def either_way(request, monkeypatch):
+    if request.param == "search":
+        monkeypatch.setattr(planning, "plan_chain", lambda *_: None)
+
+
+@pytest.mark.parametrize(
+    ("holding", "demand", "published"),
+    [
+        (
+            0.05 * 1.1 ** np.arange(5),
+            [80, 100, 125, 100, 50, 50, 100, 125, 125, 100, 50, 100],
+            336.547875,
+        ),
+        (0.05 * 2.0 ** np.arange(5), [230, 180, 10, 20, 70, 40, 0, 15, 10, 250, 10, 270], 377.68),
+    ],
+)
+def test_the_optima_of_dellaert_and_jeunet(holding, demand, published, either_way):
+    plan = plan_bom(chain(demand, [50, 20, 8, 3.2, 1.28], holding), time_limit=AMPLE)
+    assert (plan.cost, plan.status) == (pytest.approx(published), "optimal")
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_a_chain_costs_what_facilities_in_series_do(seed, either_way):
+    rng = np.random.default_rng(seed)
+    shape = (4, 8 if seed % 2 else 1)
+    data = rng.integers(0, 50, 8), rng.uniform(10, 200, shape), rng.uniform(0.1, 2, shape)
+    expected = plan_serial(serial_problem(*data)).cost
+    assert plan_bom(chain(*data), time_limit=AMPLE).cost == pytest.approx(expected)
+
+
+def test_the_search_and_the_bounds_close_in_without_highs():
+    problem = bom_problem(**large_product(24, 16, 4, seed=1))
+    network = network_of(problem)
+    costs = network.costs(improve(network, just_in_time(network), 80, AMPLE, Deadline(AMPLE), 0))
+    relaxed = Relaxation(network)
+    loose, charges = echelon_bound(relaxed, costs, 200, Deadline(AMPLE))
+    tight = pegged_bound(relaxed, charges, 10, 300, Deadline(AMPLE))
+    assert 0.97 * costs.sum() < loose.sum() < tight.sum() <= costs.sum() < 1.005 * tight.sum()
+    assert costs.sum() < 0.97 * min(plan_bom(problem, rule).cost for rule in METHODS)
+
+
+def test_the_order_of_rows_and_lines_changes_nothing(monkeypatch):
+    monkeypatch.setattr(planning, "_SMALL", 0)  # so that the plan is a search's, not the optimum
+    monkeypatch.setattr(planning, "_MIDDLING", 0)
+    monkeypatch.setattr(planning, "_CLOSE_ENOUGH", 0.5)
+    data = large_product(24, 12, 4, stocked=True, limits=True)
+    order = np.random.default_rng(0).permutation(24)
+    place = order.argsort()
+    shuffled = {name: values[order] for name, values in data.items() if name != "bom"}
+    shuffled["bom"] = [
+        (place[parent], place[item], each) for parent, item, each in data["bom"][::-1]
+    ]
+    one, other = (plan_bom(bom_problem(**given), time_limit=AMPLE) for given in (data, shuffled))
+    assert np.array_equal(one.orders[order], other.orders)
+    assert one.bound == other.bound < one.cost
+
+
+def test_without_any_time_there_is_still_a_plan_and_a_true_bound():
+    data = product(7)
+    hurried, best = (plan_bom(bom_problem(**data), time_limit=t) for t in (1e-9, AMPLE))
+    assert replay(data, hurried.orders)[1] == pytest.approx(hurried.cost)
+    assert hurried.bound <= best.cost <= hurried.cost

@@ -1,0 +1,98 @@
+"""`BOM_PLAN` as a sheet calls it."""
+
+import pytest
+
+from xlplugin.functions import BOM_PLAN, MRP_PLAN
+
+DEMAND = [[0, 10, 10, 10], [None] * 4, [None] * 4]
+NUMBERED = [[1, 2, 2, None], [2, 3, 1, 0.2]]
+NAMES = [["Bike"], ["Wheel"], [1001.0]]
+NAMED = [
+    ["Parent", "Component", "Qty", "Scrap"],
+    ["Bike", "Wheel", 2, ""],
+    ["Wheel ", "1001", 1, 0.2],
+]
+ORDERS = [[0, 30, 0, 0], [0, 60, 0, 0], [0, 75, 0, 0]]
+
+
+def why(*cells, **more):
+    return [row[0] for row in BOM_PLAN(*cells, "why", **more)]
+
+
+def test_components_with_blank_rows_are_planned_by_number_or_by_name():
+    assert BOM_PLAN(DEMAND, NUMBERED, 50, 1) == ORDERS
+    assert BOM_PLAN(DEMAND, [*NAMED, [None] * 4], 50, 1, items=NAMES) == ORDERS
+    assert BOM_PLAN([*DEMAND, [None] * 4], NUMBERED, 50, 1, items=NAMES) == ORDERS
+    assert BOM_PLAN(DEMAND, NUMBERED, 50, 1, "level") == [[0], [1], [2]]
+
+
+def test_one_period_is_a_column_of_items():
+    assert BOM_PLAN([[5], [0]], [[1, 2, 3]], 1, 1) == [[5], [15]]
+
+
+def test_names_that_are_numbers_are_not_taken_for_rows():
+    assert BOM_PLAN([[0, 0], [5, 0]], [[1, 2, 3]], 1, 1, items=[2, 1]) == [[15, 0], [5, 0]]
+
+
+@pytest.mark.parametrize("method", ["auto", "silvermeal"])
+def test_without_a_bill_it_is_mrp_plan(method):
+    limits = {"opening_stock": 30, "min_order": 150, "multiple": 25, "lead_time": 1}
+    alone = MRP_PLAN([90, 120, 80, 70], 500, 2, method=method.replace("auto", "optimal"), **limits)
+    assert BOM_PLAN([90, 120, 80, 70], None, 500, 2, method=method, **limits) == alone
+
+
+@pytest.mark.parametrize(
+    ("bom", "code", "cause"),
+    [
+        ([["Bike", "Wheel", 1], ["Wheel", "Bike", 1]], "#NUM!", "Bike → Wheel → Bike"),
+        ([["Bike", "Bike", 1]], "#NUM!", "Bike → Bike"),
+        ([["Bike", "Wheel", 1], ["Bike", "Bell", 1]], "#VALUE!", '(row 2, column 2) is "Bell"'),
+        ([["Bike", "Wheel", "two"], ["Wheel", 1001, 1]], "#VALUE!", "(row 1, column 3) is not a"),
+        ([["Bike", "Wheel", None]], "#VALUE!", "(row 1, column 3) is blank"),
+        ([["Bike", "Wheel", -1]], "#NUM!", "must be 0 or more"),
+        ([["Bike", "Wheel", 1, 5]], "#NUM!", "scrap share from 0 to below 1, but is 5"),
+        ([["Bike", "#N/A", 1]], "#N/A", "holds the error"),
+        ([["Bike", "Wheel"]], "#VALUE!", "is 1 × 2"),
+    ],
+)
+def test_a_bad_bill_is_an_error_that_shows_the_place(bom, code, cause):
+    assert BOM_PLAN(DEMAND, bom, 50, 1, items=NAMES) == [[code]]
+    assert cause in why(DEMAND, bom, 50, 1, items=NAMES)[0]
+
+
+def test_a_name_may_stand_only_once():
+    assert "second time" in why(DEMAND, NUMBERED, 50, 1, items=["A", "B", "A"])[0]
+
+
+def test_repeated_lines_add_up_with_a_note():
+    bom = [[1, 2, 1], [1, 2, 1]]
+    assert BOM_PLAN(DEMAND[:2], bom, 50, 1) == ORDERS[:2]
+    assert why(DEMAND[:2], bom, 50, 1)[0] == "OK: its lines for item 2 are added up"
+
+
+def test_a_shortage_names_the_end_item_that_it_delays():
+    given = {"items": NAMES, "lead_time": [0, 0, 2]}
+    assert BOM_PLAN(DEMAND, NAMED, 50, 1, "shortage", **given)[2] == [0, 25, 0, 0]
+    assert BOM_PLAN(DEMAND, NAMED, 50, 1, "late", **given)[0] == [0, 10, 0, 0]
+    bike, wheel, spoke = why(DEMAND, NAMED, 50, 1, **given)
+    assert "for want of 1001" in bike and wheel == "OK" and "it delays Bike" in spoke
+
+
+def test_a_rule_has_its_gap_to_the_optimum_without_the_units_that_are_needed():
+    def single(output):
+        return BOM_PLAN(DEMAND, NUMBERED, 50, 1, output, unit_cost=10, method="lot_for_lot")[0][0]
+
+    units = 10 * (30 + 60 + 75)
+    assert (single("unavoidable"), single("cost"), single("status")) == (
+        units,
+        units + 450,
+        "feasible",
+    )
+    assert single("bound") == pytest.approx(units + 180)
+    assert single("gap") == pytest.approx(450 / 180 - 1)
+
+
+def test_the_table_is_the_mrp_record():
+    rows = BOM_PLAN(DEMAND, NAMED, 50, 1, "table", items=NAMES)
+    assert rows[6] == ["Wheel", 1, "Gross requirements", 0, 60, 0, 0]
+    assert rows[-1][:2] == ["Status", "optimal"]
