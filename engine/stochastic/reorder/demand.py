@@ -134,12 +134,20 @@ class Demand:
         return share
 
     def orders(self, quantity: Floats) -> Floats:
-        """Orders per time unit. At a periodic review, several batches make one order."""
+        """Orders per time unit. Batches that one review or customer calls for make one order."""
         endless = np.where(self.rate > 0, np.inf, 0.0)
         orders = np.divide(self.rate, quantity, out=endless, where=quantity > 0)
-        at = np.flatnonzero(self.review_period > 0)
-        if at.size:
-            some, zero = self.take(at), np.zeros(at.size)
-            due = replace(some, lead_time_sd=zero).stock(zero, quantity[at], some.review_period)
-            orders[at] = np.minimum(orders[at], due.empty / some.review_period)
+        zero = np.zeros(len(quantity))
+        certain, interval = replace(self, lead_time_sd=zero), self.review_period.copy()
+        lumpy = self.lumps & (interval == 0) & (self.sd**2 > self.whole * self.rate)
+        lumpy &= (self.rate > 1e-90) & (quantity > 0)
+        # Continuous review is reviewing so often that two customers never come in between.
+        lump = self.sd[lumpy] ** 2 / self.rate[lumpy]
+        interval[lumpy] = 1e-10 * np.minimum(lump, quantity[lumpy]) / self.rate[lumpy]
+        customers = replace(certain, exponent=zero + 0.5, rate_sd=zero)
+        for demand, chosen in ((certain, self.review_period > 0), (customers, lumpy)):
+            at = np.flatnonzero(chosen)
+            if at.size:
+                due = demand.take(at).stock(zero[at], quantity[at], interval[at])
+                orders[at] = np.minimum(orders[at], due.empty / interval[at])
         return orders

@@ -77,3 +77,10 @@ def test_a_refusal_names_a_function_that_solves_the_same_problem():
 
 def test_a_cost_without_limit_is_explained():
     assert "no limit" in RQ_EVAL(10, 0, 5, 1, 2, "why", 5)[0][0]
+
+
+def test_a_setup_for_each_batch_of_one_order_is_pointed_out():
+    sizes = [0.5, 0.3, 0, 0.2]
+    per_order = RQ_DISCRETE(2, 1.5, 0, 1, 9, "cost", sizes, 1)[0][0] + 2 * 40
+    assert f"the cost is {per_order:.6g}," in RQ_DISCRETE(2, 1.5, 40, 1, 9, "why", sizes, 1)[0][0]
+    assert RQ_DISCRETE(2, 1.5, 40, 1, 9, "why", sizes, 4) == [["OK"]]

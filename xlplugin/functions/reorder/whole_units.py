@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 
 from engine.arrays import Floats
+from engine.stochastic.reorder.positions import chances_of
 from engine.stochastic.reorder.rq_discrete import discrete_rq
 from engine.stochastic.reorder.ss import optimal_ss, periodic_ss
 from xlplugin.cells.kinds import Arg, Numbers, PerItem
@@ -49,6 +50,22 @@ def stock_notes(policy: Any) -> dict[int, str]:
     )
 
 
+def _batches(arrival_rate: Floats, order_sizes: Floats | None, **data: Any) -> Counted:
+    result = Counted(discrete_rq, arrival_rate=arrival_rate, order_sizes=order_sizes, **data)
+    chances, policy = chances_of("order_sizes", order_sizes, 1), result.policy
+    # The mean of what a customer wants beyond 0, 1, 2, … units.
+    beyond = np.append(chances[:0:-1].cumsum().cumsum()[::-1], 0)
+    batch = np.minimum(policy.quantity, len(beyond) - 1).astype(np.intp)
+    repeated = data["setup_cost"] * arrival_rate * beyond[batch] / policy.quantity
+    result.remarks = {
+        item: "one customer can call for several batches, and each is charged a setup: with one "
+        f"setup an order the cost is {policy.cost[item] - repeated[item]:.6g}, and SS_OPT gives "
+        "the best policy"
+        for item in np.flatnonzero(repeated > 1e-3 * policy.cost).tolist()
+    }
+    return result
+
+
 def _periodic(demand_rate: Floats, demand_pmf: Floats | None, **data: Any) -> Counted:
     if demand_pmf is None:
         return Counted(periodic_ss, demand_rate=needed("demand_rate", demand_rate), **data)
@@ -85,7 +102,7 @@ RQ_DISCRETE = WorksheetFunction[Counted](
         ORDER_SIZES,
         Arg("quantity", PerItem(), "A fixed batch, in units. Default: the best one.", None),
     ),
-    solve=partial(Counted, discrete_rq),
+    solve=_batches,
     outputs=item_fields(
         "policy",
         *("reorder_point", "quantity", "cost"),

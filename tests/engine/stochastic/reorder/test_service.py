@@ -88,7 +88,7 @@ def test_a_simulation_in_whole_units_agrees(distribution, review):
     if review:
         cost = 7 * run.orders + run.on_hand_at_ends + 4 * run.backorders_at_ends
     else:
-        cost = 7 * run.units_ordered / 5 + run.on_hand + 4 * run.backorders
+        cost = 7 * run.orders + run.on_hand + 4 * run.backorders
     assert cost == pytest.approx(given.cost(7, 1, 4)[0], rel=0.015)
 
 
@@ -190,3 +190,21 @@ def test_bad_input_names_its_cause(change, cause):
     data = {"quantity": 5, "demand_rate": 3, "demand_sd": 2, "lead_time": 1, "service_level": 0.9}
     with pytest.raises(InputError, match=cause):
         reorder_point_for(**data | change)
+
+
+@pytest.mark.parametrize(("point", "quantity"), [(30, 0), (29, 1)])
+def test_a_customer_who_takes_several_units_causes_one_order(point, quantity):
+    given = evaluate_rq(point, quantity, 5, 5, 1, distribution="negative_binomial")
+    assert given.cost(100, 1, 10)[0] == pytest.approx(226.28, abs=0.005)
+
+
+@pytest.mark.parametrize("lead_time_sd", [0, 0.7])
+@pytest.mark.parametrize("quantity", [0, 1, 2, 7, 40, 5000])
+@pytest.mark.parametrize(("rate", "ratio"), [(5, 5), (1e-4, 30), (1e6, 1.01), (3, 400)])
+def test_orders_in_lumps_match_a_sum_over_order_sizes(rate, ratio, quantity, lead_time_sd):
+    sizes, batch = np.arange(1, 20_000), max(quantity, 1)
+    chances = stats.logser(1 - 1 / ratio).pmf(sizes)
+    expected = rate / (sizes @ chances) * (np.minimum(sizes / batch, 1) @ chances)
+    model = {"distribution": "negative_binomial", "lead_time_sd": lead_time_sd}
+    given = evaluate_rq(3, quantity, rate, np.sqrt(rate * ratio), 2, **model)
+    assert given.orders[0] == pytest.approx(expected, rel=1e-6)
