@@ -1,7 +1,9 @@
 """What an answer says about its own quality, and how long a search may run."""
 
+import sys
 import time
 from collections.abc import Callable
+from importlib import import_module
 from typing import Literal
 
 import numpy as np
@@ -39,14 +41,29 @@ def status_of(gap: float, *, timed_out: bool = False) -> Status:
 class Deadline:
     """The end of a search's time limit, in seconds from now."""
 
+    _loading = 0.0
+    """Seconds that `load_scipy` has taken, during which every deadline's clock stood still."""
+
     def __init__(self, seconds: float) -> None:
         self.seconds = seconds
-        self._end = time.monotonic() + seconds
+        self._end = self._now() + seconds
 
     @property
     def remaining(self) -> float:
-        return max(0.0, self._end - time.monotonic())
+        return max(0.0, self._end - self._now())
 
     @property
     def passed(self) -> bool:
-        return time.monotonic() >= self._end
+        return self._now() >= self._end
+
+    @staticmethod
+    def _now() -> float:
+        return time.monotonic() - Deadline._loading
+
+
+def load_scipy() -> None:
+    """Call this before importing scipy in a search: it can take longer than the time limit."""
+    if "scipy.optimize" not in sys.modules:  # which brings scipy.sparse and scipy.special
+        start = time.monotonic()
+        import_module("scipy.optimize")
+        Deadline._loading += time.monotonic() - start

@@ -1,24 +1,29 @@
 """The two calls to HiGHS: non-negative variables, equality rows for an LP, a deadline for both."""
 
+from collections.abc import Iterator
+from contextlib import ExitStack, contextmanager, suppress
 from functools import partial
+from pathlib import Path
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from engine.arrays import Bools, Floats
-from engine.evidence import Deadline
+from engine.evidence import Deadline, load_scipy
 from engine.silence import silence
 
 _DEAREST = 1e13
 """Costs are scaled so that a plan comes to about 1E+5. Above this they only upset the solver."""
 
 _LARGE_MODEL = 15_000
+_OTHER = 4
 
 _QUICK: dict[str, Any] = {
     "mip_heuristic_run_feasibility_jump": False,
     "mip_heuristic_run_rins": False,
     "mip_heuristic_run_rens": False,
     "mip_heuristic_run_root_reduced_cost": False,
+    "mip_heuristic_effort": 0.0,
     "mip_detect_symmetry": False,
     "mip_pscost_minreliable": 0,
     "mip_pool_soft_limit": 1,
@@ -37,10 +42,12 @@ class MipSolution(NamedTuple):
     bound: float
     """No solution costs less. Infinite if there is none at all."""
     finished: bool
+    """Neither the clock nor the limit on nodes cut the search."""
 
 
 def solve_lp(cost: Floats, matrix: Any, totals: Floats, deadline: Deadline) -> LpSolution | None:
     """A basic solution, or None if there is none or time runs out."""
+    load_scipy()
     from scipy.optimize import linprog
 
     if deadline.passed:
@@ -63,14 +70,22 @@ def solve_mip(
     cost: Floats,
     matrix: Any,
     limits: tuple[Floats, Floats],
-    binary: Bools,
+    whole: Bools,
     deadline: Deadline,
     *,
+    ranges: tuple[Floats, Floats] | None = None,
+    presolve: bool = True,
     cutoff: float = np.inf,
     nodes: int | None = None,
     quick: bool = False,
+    start: Floats | None = None,
 ) -> MipSolution:
-    """Search below `cutoff`. A limit on `nodes` stops at the same point in every run."""
+    """Search below `cutoff`. A limit on `nodes` stops at the same point in every run.
+
+    Without `ranges`, a whole variable is 0 or 1. scipy reports a bound only along with a solution,
+    so give one as `start` if the bound matters.
+    """
+    load_scipy()
     from scipy.optimize import milp
 
     if deadline.passed or not cost.size:
@@ -78,18 +93,20 @@ def solve_mip(
     options = {"time_limit": deadline.remaining, "mip_rel_gap": 0.0, "node_limit": nodes}
     # On a large model, presolve and the first heuristics run for seconds past any time limit.
     large = cost.size > _LARGE_MODEL
-    options["presolve"] = not large
+    options["presolve"] = presolve and not large
     hints = {"objective_bound": cutoff} | (_QUICK if quick or large else {})
     search = partial(
         milp,
         np.minimum(cost, _DEAREST),
-        integrality=binary,
-        bounds=(0.0, np.where(binary, 1.0, np.inf)),
+        integrality=whole,
+        bounds=ranges or (0.0, np.where(whole, 1.0, np.inf)),
         constraints=(matrix, *limits),
     )
-    with silence():
+    with silence(), _start_hint(start) as begin:
         try:
-            result = search(options=options | hints)
+            result = search(options=options | hints | begin)
+            if begin and result.x is None and result.status == _OTHER:  # the file was not read
+                result = search(options=options | hints | {"time_limit": deadline.remaining})
         except AttributeError:  # a hint that this scipy has heard of but cannot set
             result = search(options=options)
     # scipy gives a model that HiGHS rejects the same status as an infeasible one.
@@ -99,3 +116,21 @@ def solve_mip(
         bound = np.inf if none else -np.inf
     finished = bool(result.success or none)
     return MipSolution(result.x, min(bound, cutoff), finished)
+
+
+@contextmanager
+def _start_hint(values: Floats | None) -> Iterator[dict[str, str]]:
+    """The option that starts HiGHS from a solution. scipy has no way to pass one but a file."""
+    from tempfile import TemporaryDirectory
+
+    hint = {}
+    with ExitStack() as undo:
+        if values is not None:
+            with suppress(OSError):
+                folder = undo.enter_context(TemporaryDirectory(ignore_cleanup_errors=True))
+                path = Path(folder, "start.sol")
+                head = "Model status\nUnknown\n\n# Primal solution values\nFeasible\nObjective 0\n"
+                lines = "".join(f"c{k} {value!r}\n" for k, value in enumerate(values.tolist()))
+                path.write_text(f"{head}# Columns {len(values)}\n{lines}", encoding="ascii")
+                hint["read_solution_file"] = str(path)
+        yield hint

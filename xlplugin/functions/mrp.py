@@ -124,7 +124,8 @@ class Ordered:
 
     @property
     def status(self) -> list[str]:
-        return [status_of(gap, timed_out=self.method == OPTIMAL) for gap in self.gap.tolist()]
+        late = self.plan.timed_out if self.method == OPTIMAL else ()
+        return [status_of(gap, timed_out=k in late) for k, gap in enumerate(self.gap.tolist())]
 
     def notes(self) -> dict[int, str]:
         """Warnings come first. A note starts with OK only if it holds no warning."""
@@ -159,9 +160,9 @@ class Ordered:
             found.setdefault(item, []).append(text)
         if self.method == OPTIMAL:
             for item in np.flatnonzero(self.gap > 0).tolist():
+                why = "within time_limit" if item in plan.timed_out else "(more time will not help)"
                 found.setdefault(item, []).append(
-                    "not proven optimal within time_limit: no plan can cost less than "
-                    f"{self.bound[item]:.10g}"
+                    f"not proven optimal {why}: no plan can cost less than {self.bound[item]:.10g}"
                 )
         return found
 
@@ -276,7 +277,7 @@ MRP_PLAN = WorksheetFunction[
         field("cost", Scope.ITEM, "Setup, holding, purchase and disposal cost.", "plan.cost"),
         field("setups", Scope.ITEM, "The number of orders.", "plan.setups"),
         field("gap", Scope.ITEM, "cost ÷ bound − 1: the most that a better plan could gain."),
-        field("status", Scope.ITEM, "optimal, feasible (a rule) or time limit."),
+        field("status", Scope.ITEM, "optimal, feasible (a rule, or not proven) or time limit."),
         field("bound", Scope.ITEM, "The optimum's cost, or a lower bound on it.", in_table=False),
         _part("setup_cost", "The cost of placing the orders."),
         _part("holding_cost", "The cost of holding the stock."),

@@ -9,9 +9,9 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from engine.arrays import Bools, Floats, Ints
-from engine.coordinated.capacity.highs import solve_lp, solve_mip
 from engine.coordinated.capacity.problem import CapacityProblem
-from engine.evidence import Deadline
+from engine.evidence import Deadline, load_scipy
+from engine.highs import solve_lp, solve_mip
 
 
 class Outcome(NamedTuple):
@@ -37,6 +37,7 @@ class Formulation:
         cost_size: float,
         earliest: Ints | None = None,
     ) -> None:
+        load_scipy()
         self.problem, self.fixed, self.free = problem, fixed, free
         item, due = np.nonzero(problem.net)
         first = np.zeros_like(due) if earliest is None else earliest[item, due]
@@ -69,9 +70,18 @@ class Formulation:
         return None if solution is None else self._quantities(solution.values, self.fixed)
 
     def best_setups(
-        self, deadline: Deadline, *, cutoff: float, nodes: int | None = None, quick: bool = False
+        self,
+        deadline: Deadline,
+        *,
+        cutoff: float,
+        nodes: int | None = None,
+        quick: bool = False,
+        start: Floats | None = None,
     ) -> Outcome:
-        """Branch and bound over the free setups, for a plan that costs less than `cutoff`."""
+        """Branch and bound over the free setups, for a plan that costs less than `cutoff`.
+
+        `start` holds the orders of a known plan.
+        """
         from scipy import sparse
 
         problem = self.problem
@@ -81,16 +91,21 @@ class Formulation:
         number = np.full(self.free.shape, -1)
         number[item, period] = setups
         tied = np.flatnonzero(self.free[self.item, self.made])
-        ties, ones = np.arange(len(tied)), np.ones(len(tied))
+        ones, owner = np.ones(len(tied)), number[self.item[tied], self.made[tied]]
+        wait = (self.due - self.made)[tied]
+        if start is not None:
+            # Shares that wait longer than any lot lasts hardly tempt the relaxation, so one row
+            # for all those of a setup is nearly as strong, and makes the model much smaller.
+            wait = np.minimum(wait, longest_lots(start)[self.item[tied]] + 1)
+        distinct, ties = np.unique(owner * problem.periods + wait, return_inverse=True)
+        count = len(distinct)
         setup_hours = sparse.coo_array(
             (problem.setup_time[item, 0] / self.hour, (self.demands + period, setups)),
             shape=(rows.shape[0], len(item)),
         )
-        shares = sparse.coo_array((ones, (ties, tied)), shape=(len(tied), len(cost)))
-        their_setups = sparse.coo_array(
-            (-ones, (ties, number[self.item[tied], self.made[tied]])), shape=(len(tied), len(item))
-        )
-        upper = np.concatenate([np.ones(self.demands), self._room(), np.zeros(len(tied))])
+        shares = sparse.coo_array((ones, (ties, tied)), shape=(count, len(cost)))
+        their_setups = sparse.coo_array((-ones, (ties, owner)), shape=(count, len(item)))
+        upper = np.concatenate([np.ones(self.demands), self._room(), np.zeros(count)])
         lower = np.where(np.arange(len(upper)) < self.demands, 1.0, -np.inf)
         solution = solve_mip(
             np.append(cost, problem.setup_cost[item, period] / self.money),
@@ -101,6 +116,7 @@ class Formulation:
             cutoff=(cutoff - self.constant) / self.money,
             nodes=nodes,
             quick=quick,
+            start=None if start is None else self._values(start),
         )
         quantities = None
         if solution.values is not None:
@@ -128,6 +144,17 @@ class Formulation:
         taken = (self.problem.setup_time * self.fixed).sum(axis=0)
         return (self.problem.usable_capacity - taken) / self.hour
 
+    def _values(self, orders: Floats) -> Floats:
+        """The variables of these orders, if the oldest stock is used first."""
+        problem, setups = self.problem, (orders > 0) | self.fixed
+        made, needed = orders.cumsum(axis=1), problem.net.cumsum(axis=1)
+        lot, demand = (self.item, self.made), (self.item, self.due)
+        first = np.maximum(made[lot] - orders[lot], needed[demand] - self.units)
+        shares = np.maximum(np.minimum(made[lot], needed[demand]) - first, 0.0) / self.units
+        load = (problem.unit_time * orders + problem.setup_time * setups).sum(axis=0)
+        overtime = np.maximum(load - problem.capacity, 0.0)[self.overtime] / self.hour
+        return np.concatenate([shares, overtime, setups[self.free]])
+
     def _quantities(self, values: Floats, setups: Bools) -> Floats:
         shares = values[: len(self.units)]
         quantities = np.zeros(setups.shape)
@@ -138,6 +165,13 @@ class Formulation:
 def share_count(problem: CapacityProblem) -> int:
     """The number of shares in the whole model."""
     return int((problem.net > 0).sum(axis=0) @ np.arange(1, problem.periods + 1))
+
+
+def longest_lots(orders: Floats) -> Ints:
+    """For each item, the most periods from one of its orders to the next, or to the end."""
+    periods = np.arange(orders.shape[1])
+    latest = np.maximum.accumulate(np.where(orders > 0, periods, -1), axis=1)
+    return np.asarray(np.where(latest < 0, 0, periods - latest).max(axis=1) + 1)
 
 
 def reach_back(problem: CapacityProblem, orders: Floats, lots: int | Ints) -> Ints:

@@ -12,12 +12,12 @@ from typing import Literal, NamedTuple
 import numpy as np
 
 from engine.arrays import Bools, Floats, Ints
-from engine.coordinated.capacity.highs import solve_lp
 from engine.coordinated.capacity.pricing import Priced, missing_hours, plan_at_prices
 from engine.coordinated.capacity.problem import CapacityProblem
 from engine.dynamic.lot_sizing.evaluation import evaluate
 from engine.dynamic.lot_sizing.problem import lots_from_starts
-from engine.evidence import Deadline
+from engine.evidence import Deadline, load_scipy
+from engine.highs import solve_lp
 
 GROUPS = 48
 _CONVERGED = 1e-10
@@ -207,6 +207,7 @@ def _solve_master(
     deadline: Deadline,
 ) -> _Master | None:
     """Axsäter's (7.31) to (7.34), with hours bought at the top of the box and sold at its foot."""
+    load_scipy()
     from scipy import sparse
 
     periods, columns, groups = problem.periods, len(group), int(group.max()) + 1

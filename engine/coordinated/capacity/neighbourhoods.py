@@ -7,6 +7,7 @@ least sure. Every limit here is a count, never a time, so that each run takes th
 import numpy as np
 
 from engine.arrays import Bools, Floats, Ints
+from engine.coordinated.capacity.checking import Candidate
 from engine.coordinated.capacity.search import Block, Search
 
 FIRST_SIZE = 30
@@ -19,11 +20,10 @@ _ITEMS = 24
 _MARGIN = 5
 """Periods on each side of the free setups in which quantities may still change."""
 
-_FRUITLESS_WALKS = 12
-_STEPS = 25
-_UPHILL = 0.06
-_ASTRAY = 0.25
-"""As shares of `_room`: what a step may add on average, and where a walk is given up."""
+_ANNEALED_ITEMS, _ANNEALED_PERIODS = 30, 32
+_REPAIRS = 3
+_ASTRAY = 0.15
+"""How much dearer a plan may be and still be worked on, as a share of the best plan's gap."""
 
 
 def fix_and_optimise(search: Search, good_enough: float, sizes: tuple[int, float]) -> None:
@@ -46,54 +46,49 @@ def fix_and_optimise(search: Search, good_enough: float, sizes: tuple[int, float
             size, failures = round(size * _GROWTH), 0
 
 
-def explore(search: Search, good_enough: float) -> None:
-    """Walk on from fresh plans and from the best one in turn, until that keeps bringing nothing.
+def explore(search: Search, good_enough: float, patience: int, *, polish: bool = False) -> None:
+    """Anneal afresh until that has brought nothing so many times in a row.
 
-    With few items, a plan can settle into a rhythm that no improving change will break.
+    With few items, a plan can settle into a rhythm that no improving change will break. With
+    `polish`, a plan that comes close to the best is improved before it is judged.
     """
-    walks = fruitless = 0
-    while search.best.feasible and not search.within(good_enough) and fruitless < _FRUITLESS_WALKS:
-        before, afresh = search.best, walks % 3 < 2
-        walker = search.branch(afresh=afresh)
-        if afresh:
-            walker.repair(1)
-            fix_and_optimise(walker, good_enough, (FIRST_SIZE, FIRST_SIZE))
-            if walker.best.cost < search.best.cost + 2 * _ASTRAY * _room(search):
-                fix_and_optimise(walker, good_enough, (FIRST_SIZE * 3 // 2, 1.5 * FIRST_SIZE))
-            search.offer(walker.best)
-        for _ in range(_STEPS):
-            if search.within(good_enough) or not walker.best.feasible:
-                break
-            if walker.best.cost > search.best.cost + _ASTRAY * _room(search):
-                break
-            search.tick()
-            _step(walker, search)
+    problem, rng, fruitless = search.problem, search.rng, 0
+    while not search.within(good_enough) and fruitless < patience:
+        if search.deadline.remaining < search.annealing_time:  # half a run yields nothing
+            search.cut_short = True
+            return
+        search.tick()
+        before, width = search.best, min(problem.periods, _ANNEALED_PERIODS)
+        first = int(np.clip(rng.integers(problem.periods) - width // 2, 0, problem.periods - width))
+        items, left = search.promising_items(before, _ANNEALED_ITEMS), search.deadline.remaining
+        stiffness = search.stiffness * rng.lognormal(0, 0.2)
+        found = search.anneal(items, slice(first, first + width), stiffness)
+        search.annealing_time = left - search.deadline.remaining
+        for candidate in found:
+            search.offer(candidate)
+        if found:
+            # The best plans come from the softest charge for crowding under which they still fit.
+            fits = any(candidate.feasible for candidate in found)
+            search.stiffness = float(np.clip(search.stiffness * (0.85 if fits else 1.3), 0.5, 20))
+            _follow_up(search, found, good_enough, polish)
         fruitless = fruitless + 1 if search.best is before else 0
-        walks += 1
 
 
-def _step(walker: Search, search: Search) -> None:
-    """Reverse one doubtful setup, replan round it, and go on from there unless much dearer."""
-    rng = search.rng
-    block = _neighbourhood(walker, search.undecided()[1], FIRST_SIZE)
-    if not block.free.any():
-        return
-    doubt = _doubt(walker, block.items, block.periods) + 0.1 * search.problem.typical_cost
-    lottery = np.where(block.free, doubt * rng.exponential(size=doubt.shape), np.inf)
-    cell = np.unravel_index(lottery.argmin(), lottery.shape)
-    block.free[cell] = False
-    block.fixed[cell] = walker.best.plan.orders[block.items, block.periods][cell] == 0
-    allowance = _UPHILL * _room(search) * rng.exponential()
-    limit = walker.best.cost + allowance
-    found = walker.reoptimise(block, _NODES // 2, allowance)
-    if found is not None and found.feasible and found.cost < limit:
-        walker.best = found
-        search.offer(found)
-
-
-def _room(search: Search) -> float:
-    """The best cost less the Lagrangian bound: the scale on which plans differ."""
-    return search.best.cost - search.relaxation.priced.bound
+def _follow_up(search: Search, found: list[Candidate], good_enough: float, polish: bool) -> None:
+    """Clear the overload of the most promising orders, for as long as they may still win."""
+    price = 2 * (search.prices.max() + search.problem.typical_price)
+    walker = search.branch(min(found, key=lambda each: each.cost + price * each.excess))
+    ceiling = search.best.cost if search.best.feasible else np.inf
+    if polish:
+        ceiling += _ASTRAY * (ceiling - search.relaxation.priced.bound)
+    if not walker.best.feasible and walker.best.cost < ceiling:
+        search.fit(walker.best.plan.orders)
+    for _ in range(_REPAIRS):
+        if not (walker.best.feasible or search.over) and walker.best.cost < ceiling:
+            walker.reoptimise(_neighbourhood(walker, walker.undecided()[1], FIRST_SIZE), _NODES)
+    if polish and walker.best.feasible and walker.best.cost < ceiling:
+        fix_and_optimise(walker, good_enough, (FIRST_SIZE, FIRST_SIZE))
+    search.offer(walker.best)
 
 
 def _doubt(search: Search, items: Ints, periods: slice) -> Floats:

@@ -1,6 +1,7 @@
 """From a problem and a method's name to a checked plan with its bound."""
 
 from collections.abc import Callable
+from dataclasses import replace
 from functools import partial
 
 import numpy as np
@@ -17,6 +18,7 @@ from engine.dynamic.lot_sizing.evaluation import evaluate
 from engine.dynamic.lot_sizing.problem import lots_from_starts
 from engine.errors import InfeasibleError, InputError, LimitError, TimeLimitError
 from engine.evidence import Deadline, Progress, status_of
+from engine.ordering import content_order
 
 METHODS = ("auto", "mip", "lagrangian", "manne")
 
@@ -28,14 +30,15 @@ MOST_SHARES = 200_000
 CLOSE_ENOUGH = 1e-4
 """The gap at which "auto" stops, on a problem too large to prove optimal."""
 
-# The numbers of undecided setups at which branch and bound ends at once, ends soon, raises the
-# bound cheaply in its first few nodes, and may end at all.
+# The numbers of undecided setups at which branch and bound ends at once, ends soon, and may end
+# at all.
 _EASY_SETUPS = 50
 _LIKELY_SETUPS = 100
-_CHEAP_SETUPS = 250
 _PROVABLE_SETUPS = 500
 _TRIAL_NODES = 3000
-_FIRST_NODES = 50
+
+_BOUNDING = 0.5
+_SHARES_A_SECOND = 10_000
 
 
 def plan_capacity(
@@ -58,6 +61,9 @@ def plan_capacity(
     """
     deadline = Deadline(single("time_limit", time_limit, "positive"))
     _refuse_unsuited(problem, method)
+    data = (*vars(problem.lots).values(), problem.unit_time, problem.setup_time)
+    order = content_order(problem.items, *data)
+    given, problem = problem, problem.take(order)
 
     def tick() -> None:
         if progress:
@@ -84,7 +90,9 @@ def plan_capacity(
     plan = _relaxed(problem, search.relaxation) if method == "manne" else _plan(search)
     if progress:
         progress(1.0)
-    return plan
+    by_item = ("orders", "stock", "setups", "item_cost", "mixed")
+    rows = order.argsort()
+    return replace(plan, problem=given, **{name: getattr(plan, name)[rows] for name in by_item})
 
 
 def _refuse_unsuited(problem: CapacityProblem, method: str) -> None:
@@ -155,16 +163,27 @@ def _improve(search: Search, good_enough: float) -> None:
 
     if at_most(_EASY_SETUPS):
         search.solve_whole(nodes=_TRIAL_NODES)
-    fix_and_optimise(search, good_enough, (FIRST_SIZE, 1.5 * FIRST_SIZE))
-    if at_most(_LIKELY_SETUPS):
-        search.solve_whole(nodes=_TRIAL_NODES, quick=True)
-    elif at_most(_CHEAP_SETUPS):
-        search.solve_whole(nodes=_FIRST_NODES, quick=True)
-    if at_most(_PROVABLE_SETUPS):
-        explore(search, good_enough)
-    fix_and_optimise(search, good_enough, (2 * FIRST_SIZE, _PROVABLE_SETUPS if whole else np.inf))
+    # Only branch and bound can raise the bound, so it is left its part of the time.
+    bounding = whole and share_count(search.problem) <= _SHARES_A_SECOND * search.deadline.remaining
+    with search.share(1 - _BOUNDING if bounding and good_enough < np.inf else 1.0):
+        with search.share(0.75):
+            explore(search, good_enough, 2)
+            if at_most(_LIKELY_SETUPS):
+                search.solve_whole(nodes=_TRIAL_NODES, quick=True)
+            explore(search, good_enough, 6)
+        fix_and_optimise(search, good_enough, (FIRST_SIZE, 1.5 * FIRST_SIZE))
+        if at_most(_PROVABLE_SETUPS):
+            explore(search, good_enough, 12, polish=True)
+        sizes = (2 * FIRST_SIZE, _PROVABLE_SETUPS if whole else np.inf)
+        fix_and_optimise(search, good_enough, sizes)
+    if not search.best.feasible:
+        with search.share(0.5):
+            fix_and_optimise(search, np.inf, (FIRST_SIZE, np.inf))
     if at_most(_PROVABLE_SETUPS) or (whole and not search.within(good_enough)):
-        search.solve_whole(quick=search.best.feasible)
+        if not search.best.feasible:
+            search.solve_whole()
+        else:
+            search.raise_bound()
 
 
 def _plan(search: Search) -> CapacityPlan:

@@ -108,19 +108,18 @@ class CapacityProblem:
         allowed = np.isfinite(self.overtime_cost)
         return float(self.overtime_cost[allowed] @ overtime[allowed])
 
+    def take(self, items: Ints) -> "CapacityProblem":
+        """These items, in this order, with all the capacity."""
+        times = (self.unit_time[items], self.setup_time[items])
+        return CapacityProblem(self.lots.take(items), *times, self.capacity, self.overtime_cost)
+
     def part(self, items: Ints, orders: Floats) -> "CapacityProblem":
         """Some of the items, in the capacity that the other items' orders leave."""
         if len(items) == self.items:
             return self
         others = self.hours(orders)
         others[items] = 0.0
-        return CapacityProblem(
-            self.lots.take(items),
-            self.unit_time[items],
-            self.setup_time[items],
-            self.capacity - others.sum(axis=0),
-            self.overtime_cost,
-        )
+        return replace(self.take(items), capacity=self.capacity - others.sum(axis=0))
 
     def window(self, periods: slice, orders: Floats) -> "CapacityProblem":
         """Some of the periods, with the work that these orders do in them as their demand."""

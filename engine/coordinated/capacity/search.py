@@ -1,6 +1,7 @@
 """The best plan and bound so far, and the steps that improve them."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from copy import copy
 from dataclasses import replace
 from typing import NamedTuple
@@ -8,6 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from engine.arrays import Bools, Floats, Ints
+from engine.coordinated.capacity.annealing import annealed
 from engine.coordinated.capacity.checking import Candidate, check, settle
 from engine.coordinated.capacity.formulation import Formulation, Outcome, reach_back
 from engine.coordinated.capacity.manne import Relaxation
@@ -20,8 +22,10 @@ from engine.evidence import OPTIMAL_GAP, Deadline, relative_gap
 SOLVER_GAP = 1e-7
 """How far a checked plan may lie above the optimum that HiGHS proves, and still be that optimum."""
 
-_WHOLE_TRIES = 4
+_WHOLE_TRIES = 6
 _LP_CELLS = 4000
+_FINALISTS = 6
+_FIRST_STEP = 0.12
 _OVERRUN_PER_SHARE = 1e-5
 """Seconds to keep in hand: on a large model, HiGHS looks at the clock only now and then."""
 
@@ -46,9 +50,10 @@ class Search:
         tick: Callable[[], None],
     ) -> None:
         self.problem, self.deadline, self.tick = problem, deadline, tick
-        self._start = check(problem, lots_from_starts(problem.net, relaxation.priced.starts))
-        self.best = self._start
+        self.best = check(problem, lots_from_starts(problem.net, relaxation.priced.starts))
         self.rng = np.random.default_rng(0)
+        self.stiffness, self.annealing_time = 2.0, 0.0
+        """What the runs of annealing so far have shown, for the next."""
         self.cut_short = False
         """Some step ended by the clock, so another run might go otherwise."""
         self.disproof: Search | None = None
@@ -81,14 +86,24 @@ class Search:
         """Whether a plan with at most this gap is known, or the search is over anyway."""
         return self.over or (self.best.feasible and self.gap <= gap)
 
+    @contextmanager
+    def share(self, part: float) -> Iterator[None]:
+        """Hold the steps taken within to this part of the time that is left."""
+        whole, self.deadline = self.deadline, Deadline(part * self.deadline.remaining)
+        try:
+            yield
+        finally:
+            self.cut_short |= self.deadline.passed
+            self.deadline = whole
+
     def offer(self, candidate: Candidate) -> None:
         if candidate.beats(self.best):
             self.best = candidate
 
-    def branch(self, *, afresh: bool) -> "Search":
-        """A search with a best plan of its own: this one's, or none yet."""
+    def branch(self, start: Candidate) -> "Search":
+        """A search that goes on from another plan."""
         other = copy(self)
-        other.best = self._start if afresh else self.best
+        other.best = start
         return other
 
     def repair(self, attempts: int, *, good_enough: float = 0.0) -> None:
@@ -102,11 +117,7 @@ class Search:
                 orders = mix.blend(lots_from_starts(problem.net[mix.item], mix.starts))
             else:
                 orders = lots_from_starts(problem.net, mix.draw(self.rng))
-            candidate = settle(problem, smooth(problem, orders, self.prices, self.deadline))
-            self.offer(candidate)
-            if not self.over:
-                items = self.promising_items(candidate, max(2, _LP_CELLS // problem.periods))
-                self.offer(self._best_quantities(candidate, items))
+            self.fit(orders)
 
     def promising_items(self, candidate: Candidate, count: int) -> Ints:
         """A draw that favours items whose orders are dear at the capacity prices."""
@@ -129,8 +140,32 @@ class Search:
         outcome = model.best_setups(self.deadline, cutoff=cutoff, nodes=nodes, quick=True)
         return self._take(outcome, items, periods)
 
-    def undecided(self) -> tuple[Bools, Bools]:
-        """The setups that any better plan makes, and those that the bound leaves open."""
+    def anneal(self, items: Ints, periods: slice, stiffness: float) -> list[Candidate]:
+        """The best orders that annealing gives for these items and periods. They may not fit."""
+        orders, prices = self.best.plan.orders.copy(), self.prices[periods]
+        part = self.problem.part(items, orders).window(periods, orders[items])
+        if not part.net.any():
+            return []
+        found, lots, elastic = [], orders[items, periods], part.elastic(self._steep_price)
+        for setups in annealed(part, prices, lots, stiffness, self.rng, self.deadline)[:_FINALISTS]:
+            earliest = reach_back(part, lots_from_starts(part.net, setups), 3)
+            model = Formulation(elastic, setups, np.zeros_like(setups), self._size(part), earliest)
+            if (quantities := model.best_quantities(self.deadline)) is not None:
+                orders[items, periods] = quantities
+                found.append(settle(self.problem, orders))
+        return found
+
+    def fit(self, orders: Floats) -> None:
+        """Smooth these orders, and offer them with the best quantities for their setups."""
+        problem = self.problem
+        candidate = settle(problem, smooth(problem, orders, self.prices, self.deadline))
+        self.offer(candidate)
+        if not self.over:
+            items = self.promising_items(candidate, max(2, _LP_CELLS // problem.periods))
+            self.offer(self._best_quantities(candidate, items))
+
+    def undecided(self, ceiling: float = np.inf) -> tuple[Bools, Bools]:
+        """The setups that any better plan below `ceiling` makes, and those that are left open."""
         problem = self.problem
         wanted = problem.net[:, ::-1].cumsum(axis=1)[:, ::-1] > 0
         fits = (problem.setup_time <= problem.capacity) | np.isfinite(problem.overtime_cost)
@@ -138,26 +173,56 @@ class Search:
         slack = float(np.finfo(float).max)
         if self.best.feasible:
             charges = self.best.cost + float(self.prices @ problem.usable_capacity)
-            slack = self.best.cost - self.relaxation.priced.bound + 1e-9 * charges
+            slack = min(self.best.cost, ceiling) - self.relaxation.priced.bound + 1e-9 * charges
         costless = (problem.setup_cost == 0) & (problem.setup_time == 0)
         fixed = (forbidden > slack) | (costless & wanted)
-        return fixed, wanted & fits & (forced <= slack) & ~fixed
+        free = wanted & fits & (forced <= slack) & ~fixed
+        if ceiling < self.best.cost:  # the best plan stays possible, for HiGHS to start from
+            free |= (fixed != (self.best.plan.orders > 0)) & ~costless
+        return fixed & ~free, free
 
-    def solve_whole(self, *, nodes: int | None = None, quick: bool = False) -> None:
-        """Branch and bound on the whole model, which alone can raise the bound."""
+    def raise_bound(self) -> None:
+        """Prove that no plan costs less than a target, and then the same for ever higher ones.
+
+        Left to itself, HiGHS spends its time deep in the tree, and its bound stays where the cuts
+        at the root put it. A near target cuts those dives short.
+        """
+        relaxed = self.bound
+        self.solve_whole(nodes=1, quick=True)
+        step = _FIRST_STEP * max(self.bound - relaxed, (self.best.cost - self.bound) / 20)
+        while not self.over:
+            last = self.bound + 2 * step >= self.best.cost
+            target = np.inf if last else self.bound + step
+            self.solve_whole(quick=True, ceiling=target)
+            if self.bound < target - step / 100:
+                return
+            step *= 2
+
+    def solve_whole(
+        self, *, nodes: int | None = None, quick: bool = False, ceiling: float = np.inf
+    ) -> None:
+        """Branch and bound on the whole model, for plans that cost less than `ceiling`."""
         problem, spare = self.problem, np.zeros(self.problem.periods)
         for _ in range(_WHOLE_TRIES):
             if self.over:
                 return
             self.tick()
             tighter = replace(problem, capacity=np.maximum(problem.capacity - spare, 0.0))
-            model = Formulation(tighter, *self.undecided(), self._size(problem))
-            # Just above the best plan, as scipy reports a bound only along with a solution.
-            cutoff = self.best.cost + model.money if self.best.feasible else np.inf
+            size = self._size(problem)
+            model = Formulation(tighter, *self.undecided(ceiling), size)
+            # Just above the best plan, so that a HiGHS that cannot start from it may find it.
+            cutoff = min(self.best.cost + model.money, ceiling) if self.best.feasible else np.inf
             seconds = 0.98 * self.deadline.remaining - _OVERRUN_PER_SHARE * len(model.units)
-            outcome = model.best_setups(Deadline(seconds), cutoff=cutoff, nodes=nodes, quick=quick)
+            start = self.best.plan.orders if self.best.feasible and not spare.any() else None
+            outcome = model.best_setups(
+                Deadline(seconds), cutoff=cutoff, nodes=nodes, quick=quick, start=start
+            )
             self.cut_short |= not outcome.finished and nodes is None
             found = self._take(outcome, np.arange(problem.items), slice(None))
+            # HiGHS's tolerances are absolute. What it proved while a prohibitive cost set the scale
+            # says nothing about a plan that does without that cost.
+            if self._size(problem) < size / 10:
+                continue
             # A bound above a plan that has been checked is the solver's mistake, and no proof.
             refuted = self.best.feasible and outcome.bound > self.best.cost + model.money / 2
             if not spare.any() and not refuted:
@@ -203,9 +268,11 @@ class Search:
     def _part(self, items: Ints, orders: Floats) -> CapacityProblem:
         """The problem of some items. Until a plan fits, overload is allowed at a steep price."""
         part = self.problem.part(items, orders)
-        if self.best.feasible:
-            return part
-        return part.elastic(1e3 * (self.prices.max() + self.problem.typical_price))
+        return part if self.best.feasible else part.elastic(self._steep_price)
+
+    @property
+    def _steep_price(self) -> float:
+        return 1e3 * float(self.prices.max() + self.problem.typical_price)
 
     def _size(self, part: CapacityProblem) -> float:
         """Roughly the cost that a model of this part of the problem has to weigh."""

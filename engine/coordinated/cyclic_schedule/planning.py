@@ -75,7 +75,7 @@ def elsp_plan(
         return _independent(machine)
     if method == "common":
         return _checked(machine, common_cycle(machine), timed_out=False)
-    divided = None
+    machine, divided = machine.in_content_order(), None
     if method == "bomberger":
         if machine.items > MAX_ITEMS:
             raise LimitError(
@@ -108,7 +108,7 @@ def _best(machine: Machine, only_even: bool, deadline: Deadline, progress: Progr
 def _for_all(machine: Machine, values: ArrayLike) -> Floats:
     """Values of the items with demand, with 0 for the others."""
     spread = np.zeros(len(machine.active))
-    spread[machine.active] = values
+    spread[machine.rows] = values
     return spread
 
 
@@ -163,7 +163,7 @@ def _checked(machine: Machine, wheel: Wheel, *, timed_out: bool) -> MachinePlan:
         run_load=float(machine.share.sum()),
         schedule=replace(
             schedule,
-            item=np.flatnonzero(machine.active)[schedule.item],
+            item=machine.rows[schedule.item],
             opening_stock=_for_all(machine, schedule.opening_stock),
         ),
         cost=cost,

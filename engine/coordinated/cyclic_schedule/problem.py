@@ -10,6 +10,7 @@ from numpy.typing import ArrayLike
 from engine.arrays import ROUNDING, Bools, Floats, Ints, item_count, require
 from engine.coordinated.constant_joint.cycles import demanded, sized
 from engine.errors import InfeasibleError, InputError
+from engine.ordering import content_order
 
 
 @dataclass(frozen=True, eq=False)
@@ -17,6 +18,8 @@ class Machine:
     """Checked data. All but `active` cover only the items with demand."""
 
     active: Bools
+    rows: Ints
+    """Where each item stands among all those given."""
     demand: Floats
     rate: Floats
     setup_time: Floats
@@ -26,6 +29,12 @@ class Machine:
     @property
     def items(self) -> int:
         return len(self.demand)
+
+    def in_content_order(self) -> "Machine":
+        """The same machine, on which a search goes the same way however the rows were sorted."""
+        data = (self.demand, self.rate, self.setup_time, self.setup_cost, self.holding)
+        order = content_order(self.items, *data)
+        return Machine(self.active, self.rows[order], *(values[order] for values in data))
 
     @cached_property
     def share(self) -> Floats:
@@ -122,7 +131,8 @@ def machine_problem(
     holding = sized("holding_cost", holding_cost, items)
     active = demanded(demand, holding)
     require(~active | (rate > 0), "production_rate", rate, "must be above 0")
-    machine = Machine(active, *(values[active] for values in (demand, rate, time, cost, holding)))
+    rows = np.flatnonzero(active).astype(np.int64)
+    machine = Machine(active, rows, *(each[rows] for each in (demand, rate, time, cost, holding)))
     if machine.free <= ROUNDING:
         raise InfeasibleError(
             f"the machine's load is {100 * (1 - machine.free):.5g}% before any setup "

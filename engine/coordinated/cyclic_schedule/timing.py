@@ -9,7 +9,7 @@ import numpy as np
 from engine.arrays import Floats, Ints
 from engine.coordinated.cyclic_schedule.problem import Machine
 from engine.coordinated.cyclic_schedule.schedule import Wheel, periods_in_repeat, runs_of
-from engine.evidence import Deadline
+from engine.evidence import Deadline, load_scipy
 
 _TANGENTS = np.geomspace(0.5, 3, 121)
 """Periods, relative to the wheel's own, at which lines stand in for the curve 1 ÷ period."""
@@ -27,6 +27,7 @@ def retimed(machine: Machine, wheel: Wheel, deadline: Deadline) -> Wheel:
     """The wheel's sequence with the best idle times and basic period, by a linear programme."""
     if deadline.passed:
         return wheel
+    load_scipy()
     from scipy.optimize import linprog
     from scipy.sparse import block_array, csr_array, eye_array
 

@@ -1,7 +1,7 @@
 """From a problem and a method's name to a costed plan with its evidence."""
 
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from math import inf
 
@@ -27,6 +27,7 @@ from engine.coordinated.dynamic_joint.search import Until, search
 from engine.dynamic.lot_sizing.problem import lots_from_starts
 from engine.errors import InputError, LimitError, TimeLimitError
 from engine.evidence import Deadline, Progress, Status, relative_gap, status_of
+from engine.ordering import content_order
 
 METHODS = ("auto", "exact", "branch", "greedy", "partition", "partition_dynamic")
 
@@ -103,12 +104,14 @@ def plan_jointly(
     """
     gap, length = _checked(method, gap, interval)
     deadline = Deadline(single("time_limit", time_limit, "positive"))
-    choices, unavoidable = split_costs(problem)
+    # Rounding in sums over items settles ties, so the items are searched in an order of their own.
+    order = content_order(problem.lots.items, *vars(problem.lots).values())
+    choices, unavoidable = split_costs(replace(problem, lots=problem.lots.take(order)))
     if method not in ("auto", "exact"):
         _check_horizon(choices)
 
     def costed(starts: Bools) -> JointPlan:
-        return evaluate_jointly(problem, lots_from_starts(choices.net, starts))
+        return evaluate_jointly(problem, lots_from_starts(choices.net, starts)[order.argsort()])
 
     alone = costed(choices.best_starts())
     periods = problem.lots.periods

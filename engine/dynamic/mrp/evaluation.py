@@ -30,6 +30,8 @@ class MrpPlan(Balanced):
     bound: Floats
     """A proven lower bound on the cost of any plan. NaN for a rule, which proves none."""
     failures: Mapping[int, LotwiseError]
+    timed_out: frozenset[int] = frozenset()
+    """The items whose search was cut short by the time limit."""
 
     @property
     def cost(self) -> Floats:

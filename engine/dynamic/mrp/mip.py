@@ -5,45 +5,70 @@ binary variable per period keeps the oldest stock first: nothing is scrapped unl
 younger is still there.
 """
 
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
-from engine.arrays import Floats, Ints
+from engine.arrays import Bools, Floats, Ints
 from engine.dynamic.mrp.evaluation import follow
 from engine.dynamic.mrp.grid import price_tiers, tidy
 from engine.dynamic.mrp.netting import expiring, supply_and_use
 from engine.dynamic.mrp.problem import MrpProblem
 from engine.dynamic.mrp.solving import cost_if_feasible
-from engine.evidence import OPTIMAL_GAP, Deadline
-from engine.silence import silence
+from engine.evidence import OPTIMAL_GAP, Deadline, load_scipy
+from engine.highs import MipSolution, solve_mip
+
+MOST_CHOICES = 1000
+"""Periods × price tiers. On a larger model HiGHS looks at the clock too seldom."""
 
 _TOLERANCE = 1e-6
-"""How far, relative to the cost, HiGHS's own figures may be from the recomputed ones."""
+"""How far HiGHS's figures may be from the recomputed ones, relative to the avoidable cost."""
+
+_PLAN, _DEAREST = 1e4, 1e9
+"""In the model's money: the avoidable cost of the best plan known, and the most for anything."""
 
 _CUT_PERIODS = 12
 
 
-def search(problem: MrpProblem, to_beat: float, deadline: Deadline) -> tuple[Floats | None, float]:
-    """Orders that cost less than `to_beat`, if any are found, and a lower bound on the cost.
+class Searched(NamedTuple):
+    """`bound` is infinite if no plan exists, and `cost` itself if that is proven optimal."""
 
-    The bound is infinite if no plan exists, and the best cost itself if that is proven optimal.
-    """
+    orders: Floats
+    cost: float
+    bound: float
+    finished: bool
+
+
+def small_enough(problem: MrpProblem) -> Bools:
+    tiers = 1 + np.isfinite(problem.price_breaks.quantity).sum(axis=1)
+    return np.asarray(problem.lots.periods * tiers <= MOST_CHOICES)
+
+
+def search(problem: MrpProblem, orders: Floats, cost: float, deadline: Deadline) -> Searched:
+    """Improve on these orders, whose cost is infinite if they break a limit."""
+    load_scipy()
     model = _Model(problem)
-    result = model.solve(deadline, to_beat)
-    # scipy gives a model that HiGHS rejects the same status as an infeasible one.
-    if result.status == 2 and "infeasible" in result.message.lower() and to_beat == np.inf:
-        return None, np.inf
-    if result.x is None:
-        return None, 0.0
-    orders = model.orders(result.x)
-    cost = cost_if_feasible(problem, orders[None])[0]
-    best, bound = min(cost, to_beat), model.cost(result.mip_dual_bound or 0.0)
-    if result.status == 0 and abs(best - bound) <= _TOLERANCE * bound:
-        bound = best
-    elif not bound <= best:  # a bound above a real plan's cost proves nothing
+    while True:
+        solution = model.solve(deadline, orders, cost)
+        bound = model.cost(solution.bound)
+        values = solution.values
+        if values is not None and model.cost(model.objective(values)) < cost * (1 - OPTIMAL_GAP):
+            found = model.orders(values)
+            if (less := cost_if_feasible(problem, found[None])[0]) < cost * (1 - OPTIMAL_GAP):
+                orders, cost = found, less
+        avoidable = cost - model.fixed_cost
+        # HiGHS's tolerances are absolute. What it proved while a prohibitive cost set the scale
+        # says nothing about a plan that does without that cost.
+        if not OPTIMAL_GAP * cost < avoidable < _PLAN * model.money / 10:
+            break
+    if avoidable <= OPTIMAL_GAP * cost < np.inf:
+        return Searched(orders, cost, cost, finished=True)
+    close = _TOLERANCE * min(avoidable, cost)
+    if cost < np.inf and abs(cost - bound) <= close and solution.finished:
+        bound = cost
+    elif not bound <= cost:  # a bound above a real plan's cost proves nothing
         bound = 0.0
-    return (orders if cost < to_beat * (1 - OPTIMAL_GAP) else None), bound
+    return Searched(orders, cost, bound, solution.finished or not deadline.passed)
 
 
 class _Model:
@@ -72,6 +97,7 @@ class _Model:
         self._add_orders()
         self._add_stock()
         self._add_cuts()
+        self._assemble()
 
     def _variable(self, cost: float, low: float, high: float, *, whole: bool = False) -> int:
         self.columns.append((cost, low, high, whole))
@@ -94,6 +120,7 @@ class _Model:
         self.size: Ints = np.zeros(shape, dtype=np.int64)
         self.placed: Ints = np.zeros(shape, dtype=np.int64)
         self.most = np.zeros(shape[0])
+        self.packs: list[int] = []
         for t in range(shape[0]):
             # More than can be used while it keeps is of no use, except to reach a tier.
             usable = self.used[t + self.lead if t else 0 : t + self.lead + self.life].sum()
@@ -108,11 +135,13 @@ class _Model:
             if problem.multiple[0]:
                 packs = self._variable(0, 0, np.inf, whole=True)
                 self._require(0, 0, (self.size[t], unit / problem.multiple[0]), (packs, -1))
+                self.packs.append(packs)
 
     def _add_stock(self) -> None:
         least_waste = expiring(self.problem)[0] / self.unit
         self.stock: list[int] = []
         self.waste: list[int] = []
+        self.scraps: dict[int, int] = {}
         for t, period in enumerate(range(self.lead, len(self.used))):
             oldest = t - self.life + 1
             free = self.problem.may_waste[0] and oldest >= 0
@@ -132,7 +161,7 @@ class _Model:
                 taken = (self.size[oldest + 1 : t + 1], 1), (stock, -1)
                 self._require(-given, np.inf, *taken)
                 if free:
-                    scraps = self._variable(0, 0, 1, whole=True)
+                    scraps = self.scraps[period] = self._variable(0, 0, 1, whole=True)
                     self._require(-np.inf, 0, (waste, 1), (scraps, -high))
                     self._require(-np.inf, used - given, *taken, (scraps, used))
 
@@ -151,30 +180,60 @@ class _Model:
                 if self.safety or not self.problem.may_waste[0]:
                     self._require(need + self.safety, np.inf, *terms)
 
-    def solve(self, deadline: Deadline, typical_cost: float) -> Any:
-        from scipy.optimize import LinearConstraint
+    def _assemble(self) -> None:
         from scipy.sparse import csr_array
 
         rows, columns, factors = zip(*self.entries, strict=True)
         places = np.array([rows, columns], dtype=np.int32)  # scipy 1.14 takes no wider index
-        matrix = csr_array((factors, tuple(places)), (len(self.sides), len(self.columns)))
-        self.rows = LinearConstraint(matrix, *np.array(self.sides, dtype=np.float64).T)
-        self.costs, self.low, self.high, self.whole = np.array(self.columns, dtype=np.float64).T
-        self.money = (typical_cost if typical_cost < np.inf else self.costs.max()) / 1e4 or 1.0
-        return self._run(self.low, self.high, self.whole, deadline.remaining)
+        self.matrix = csr_array((factors, tuple(places)), (len(self.sides), len(self.columns)))
+        self.limits = tuple(np.array(self.sides, dtype=np.float64).T)
+        self.costs, self.low, self.high, whole = np.array(self.columns, dtype=np.float64).T
+        self.whole = whole > 0
+        # What every plan pays for its units would blur the rest, so only a surplus is charged it.
+        needed = (self.used - self.supply)[self.lead :].sum() - self.opening
+        price = self.costs[self.size].min() if needed > 0 else 0.0
+        self.costs[self.size] -= price
+        self.costs[[*self.waste, self.stock[-1]]] += price
+        self.fixed_cost += price * needed
 
-    def _run(self, low: Floats, high: Floats, whole: Floats | None, seconds: float) -> Any:
-        from scipy.optimize import Bounds, milp
+    def solve(self, deadline: Deadline, orders: Floats, cost: float) -> MipSolution:
+        known = cost < np.inf
+        self.money = (cost - self.fixed_cost if known else self.costs.max()) / _PLAN
+        if self.money <= 0:
+            self.money = 1.0
+        self.high[self.whole & (self.costs > cost)] = 0.0
+        return self._run(self.low, self.high, deadline, self._values(orders) if known else None)
 
-        with silence():
-            return milp(
-                self.costs / self.money,
-                integrality=whole,
-                bounds=Bounds(low, high),
-                constraints=self.rows,
-                # The presolve in scipy 1.17.1 can cut off the optimum of a model with packs.
-                options={"time_limit": seconds, "mip_rel_gap": OPTIMAL_GAP, "presolve": False},
-            )
+    def _run(
+        self, low: Floats, high: Floats, deadline: Deadline, start: Floats | None = None
+    ) -> MipSolution:
+        return solve_mip(
+            np.minimum(self.costs / self.money, _DEAREST),
+            self.matrix,
+            self.limits,
+            self.whole,
+            deadline,
+            ranges=(low, high),
+            presolve=False,  # that of scipy 1.17.1 can cut off the optimum of a model with packs
+            start=start,
+        )
+
+    def _values(self, orders: Floats) -> Floats:
+        """The variables of a plan that keeps the limits."""
+        plan, values = follow(self.problem, orders[None]), np.zeros(len(self.costs))
+        sizes = orders[: len(self.size)]
+        reached = self.starts <= sizes[:, None] * (1 + OPTIMAL_GAP)
+        tier = (np.arange(len(sizes)), np.maximum(reached.sum(axis=1) - 1, 0))
+        values[self.size[tier]], values[self.placed[tier]] = sizes / self.unit, sizes > 0
+        if self.packs:
+            values[self.packs] = np.rint(sizes / self.problem.multiple[0])
+        values[self.stock] = plan.balance[0, self.lead :] / self.unit
+        values[self.waste] = plan.waste[0, self.lead :] / self.unit
+        values[list(self.scraps.values())] = plan.waste[0, list(self.scraps)] > 0
+        return values
+
+    def objective(self, values: Floats) -> float:
+        return float(np.minimum(self.costs / self.money, _DEAREST) @ values)
 
     def cost(self, objective: float) -> float:
         return objective * self.money + self.fixed_cost
@@ -182,7 +241,7 @@ class _Model:
     def orders(self, solution: Floats) -> Floats:
         """Solved again with the whole numbers fixed, so that none of HiGHS's slack is left."""
         low, high = (np.where(self.whole, np.rint(solution), end) for end in (self.low, self.high))
-        vertex = self._run(low, high, None, 1.0).x
+        vertex = self._run(low, high, Deadline(1.0)).values
         values = solution if vertex is None else vertex
         placed = np.rint(values[self.placed])
         sizes = (values[self.size] * placed).sum(axis=1) * self.unit

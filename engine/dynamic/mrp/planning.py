@@ -4,19 +4,18 @@ from dataclasses import fields
 
 import numpy as np
 
-from engine.arrays import Floats, chunks, single
+from engine.arrays import Bools, Floats, chunks, single
 from engine.dynamic.lot_sizing.planning import METHODS, OPTIMAL
 from engine.dynamic.mrp.causes import TOO_FINE, no_plan
 from engine.dynamic.mrp.evaluation import MrpPlan, follow, keeps_limits
-from engine.dynamic.mrp.mip import search
+from engine.dynamic.mrp.mip import MOST_CHOICES, small_enough
 from engine.dynamic.mrp.problem import MrpProblem
+from engine.dynamic.mrp.searching import Search
 from engine.dynamic.mrp.solving import cost_if_feasible, find_orders, lower_bound
 from engine.errors import InputError, LimitError, LotwiseError, TimeLimitError
 from engine.evidence import Deadline, Progress, relative_gap
 
 _CELLS = 131_072
-_FAIR_TURN = 2.0
-"""Seconds that an item may take although others wait: a thinner share would settle none."""
 
 
 def plan_mrp(
@@ -28,8 +27,8 @@ def plan_mrp(
 ) -> MrpPlan:
     """The cheapest orders that keep every limit, or a rule's lots fitted to the limits.
 
-    An item without a plan is listed in `failures`. `time_limit` is the seconds that HiGHS may
-    take over all the items that need it; the dynamic programmes always finish.
+    An item without a plan is listed in `failures`. `time_limit` is the seconds for all the
+    items that need a search; the dynamic programmes always finish.
 
     >>> from engine.dynamic.mrp import mrp_problem
     >>> limits = {"opening_stock": 30, "min_order": 150, "multiple": 25}
@@ -39,6 +38,7 @@ def plan_mrp(
     if method not in METHODS:
         raise InputError(f"must be one of {', '.join(METHODS)}, not {method!r}", argument="method")
     seconds = single("time_limit", time_limit, "positive")
+    report = progress or (lambda share: None)
     items, periods = problem.lots.demand.shape
     orders, cost, bound = np.empty((items, periods)), np.zeros(items), np.full(items, np.nan)
     failures: dict[int, LotwiseError] = {}
@@ -52,30 +52,40 @@ def plan_mrp(
             some = problem.take(rest)
             cost[rest], bound[rest] = cost_if_feasible(some, orders[rest]), lower_bound(some)
             waiting += rest[relative_gap(cost[rest], bound[rest]) != 0].tolist()
-        if progress:
-            progress((run.stop - len(waiting)) / items)
+        report((run.stop - len(waiting)) / items)
 
-    deadline = Deadline(seconds)
-    waiting.sort(key=lambda item: cost[item] < np.inf)  # first those that have no plan yet
-    for turn, item in enumerate(waiting):
-        left, infeasible = len(waiting) - turn, False
-        if not deadline.passed:
-            share = min(deadline.remaining, max(deadline.remaining / left, _FAIR_TURN))
-            one = problem.take(slice(item, item + 1))
-            better, proven = search(one, cost[item], Deadline(share))
-            if better is not None:
-                orders[item], cost[item] = better, cost_if_feasible(one, better[None])[0]
-            bound[item], infeasible = max(bound[item], proven), proven == np.inf
-        if cost[item] == np.inf:
-            late = TimeLimitError("passed before a plan was found", argument="time_limit")
-            failures[item] = no_plan(problem, item) if infeasible else late
-        if progress:
-            progress(1 - (left - 1) / items)
-    return _checked(problem, orders, bound if method == OPTIMAL else None, failures)
+    timed_out = np.zeros(items, dtype=np.bool_)
+    if waiting:
+        rest, done = np.array(waiting, dtype=np.int64), 1 - len(waiting) / items
+        search = Search(problem.take(rest), orders[rest], cost[rest], bound[rest])
+        search.run(Deadline(seconds), lambda share: report(done + share * (1 - done)))
+        orders[rest], cost[rest] = search.orders[search.rows], search.cost[search.rows]
+        bound[rest], timed_out[rest] = search.bound[search.rows], search.timed_out[search.rows]
+        for item in rest[np.isinf(cost[rest])].tolist():
+            failures[item] = _failure(problem, item, bound[item], timed_out[item])
+        report(1.0)
+    return _checked(problem, orders, bound if method == OPTIMAL else None, failures, timed_out)
+
+
+def _failure(problem: MrpProblem, item: int, bound: float, timed_out: bool) -> LotwiseError:
+    if bound == np.inf:
+        return no_plan(problem, item)
+    if timed_out:
+        return TimeLimitError("passed before a plan was found", argument="time_limit")
+    if small_enough(problem)[item]:
+        return LimitError(TOO_FINE)
+    return LimitError(
+        f"no plan was found, and a full search takes at most {MOST_CHOICES:,} periods × prices: "
+        "use longer periods or fewer price breaks"
+    )
 
 
 def _checked(
-    problem: MrpProblem, orders: Floats, bound: Floats | None, failures: dict[int, LotwiseError]
+    problem: MrpProblem,
+    orders: Floats,
+    bound: Floats | None,
+    failures: dict[int, LotwiseError],
+    timed_out: Bools,
 ) -> MrpPlan:
     """The orders with what follows from them. A `bound` of NaN stands for an exact method."""
     arrays: dict[str, Floats] = {}
@@ -86,11 +96,12 @@ def _checked(
             failures.setdefault(run.start + item, LimitError(TOO_FINE))
         if bound is not None:
             part.bound[:] = np.where(np.isnan(bound[run]), part.cost, bound[run])
-        for name in (field.name for field in fields(part) if field.name != "failures"):
+        for name in (field.name for field in fields(part) if field.type is Floats):
             values = getattr(part, name)
             if name not in arrays:
                 arrays[name] = np.empty((len(orders), *values.shape[1:]))
             arrays[name][run] = values
     for array in arrays.values():
         array[list(failures)] = np.nan
-    return MrpPlan(**arrays, failures=failures)
+    late = frozenset(np.flatnonzero(timed_out).tolist())
+    return MrpPlan(**arrays, failures=failures, timed_out=late)

@@ -62,11 +62,11 @@ def test_small_cases_equal_enumeration(seed):
 @pytest.mark.parametrize("seed", range(4))
 def test_fixing_setups_by_the_bound_loses_no_optimum(seed, monkeypatch):
     """Through fix-and-optimise to the proof, against the model with every setup free."""
-    for shortcut in ("_EASY_SETUPS", "_LIKELY_SETUPS", "_CHEAP_SETUPS"):
+    for shortcut in ("_EASY_SETUPS", "_LIKELY_SETUPS"):
         monkeypatch.setattr(planning, shortcut, 0)
     monkeypatch.setattr(planning, "FIRST_SIZE", 5)
     monkeypatch.setattr(neighbourhoods, "FIRST_SIZE", 5)
-    monkeypatch.setattr(neighbourhoods, "_FRUITLESS_WALKS", 2)
+    monkeypatch.setattr("engine.coordinated.capacity.annealing._SWEEPS", (4, 4))
     monkeypatch.setattr(neighbourhoods, "_STEPS", 4)
     case = drawn(4, 7, 130, seed) | {"overtime_cost": 8 if seed % 2 else np.inf}
     case["capacity"] = [620] + [500] * 6

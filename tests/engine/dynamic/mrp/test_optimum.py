@@ -204,4 +204,5 @@ def test_progress_rises_to_one():
     shares = []
     limits = {"min_order": 50, "shelf_life": [0, 2, 2], "waste_cost": 1}
     plan_mrp(mrp_problem([[10, 10, 10]] * 3, 5, 1, **limits), progress=shares.append)
-    assert shares == pytest.approx([1 / 3, 2 / 3, 1])
+    assert shares == sorted(shares)
+    assert (shares[0], shares[-1]) == pytest.approx((1 / 3, 1))
