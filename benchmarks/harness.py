@@ -7,6 +7,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from xlplugin import kept
 from xlplugin.worksheet_function import WorksheetFunction
 
 
@@ -25,11 +26,12 @@ def demand(items: int, periods: int) -> list[list[float]]:
 
 
 def seconds(work: Callable[[], object], repeats: int = 3, calls: int = 1) -> float:
-    """The best time of one call, over several rounds of `calls` calls."""
+    """The best time of one call, over several rounds of `calls` calls. Each solves anew."""
     rounds = []
     for _ in range(repeats):
         start = time.perf_counter()
         for _ in range(calls):
+            kept.forget()
             work()
         rounds.append((time.perf_counter() - start) / calls)
     return min(rounds)

@@ -7,10 +7,18 @@ from pathlib import Path
 import pytest
 from hypothesis import settings
 
+from xlplugin import kept
+
 ROOT = Path(__file__).parent.parent
 
 settings.register_profile("seeded", derandomize=True, deadline=None, database=None)
 settings.load_profile("seeded")
+
+
+@pytest.fixture(autouse=True)
+def _no_kept_solves():
+    """A test that stops the clock or replaces a solver must not meet another test's result."""
+    kept.forget()
 
 
 @pytest.fixture(scope="session")

@@ -1,6 +1,6 @@
 """One solved call: the usable items' result, the others' faults, and any output as cells."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from typing import Generic, NamedTuple
 
 import numpy as np
@@ -12,6 +12,7 @@ from xlplugin.cells.faults import CallFault, Fault, error_code
 from xlplugin.cells.inputs import Inputs, read_inputs
 from xlplugin.cells.kinds import Frame
 from xlplugin.cells.outputs import Cell, Output, Result, Rows, Scope, padded, side_by_side, to_rows
+from xlplugin.cells.whole import Skipped, any_whole, cut_down
 from xlplugin.declaration import Declaration
 
 _NOTHING = np.arange(0)
@@ -27,6 +28,8 @@ class Answer(NamedTuple, Generic[Result]):
     failure: Fault | None = None
     """What spoiled the whole call, if anything did."""
     inputs: Inputs | None = None
+    all_well: str = "OK"
+    """What `"why"` says of an item that has no note."""
 
     @property
     def faults(self) -> dict[int, Fault]:
@@ -110,7 +113,7 @@ class Answer(NamedTuple, Generic[Result]):
         if self.failure is not None and (self.function.independent or not self.faults):
             return [[str(self.failure)]]
         said = self.notes() | {item: str(fault) for item, fault in self.faults.items()}
-        otherwise = "OK"
+        otherwise = self.all_well
         if self.failure is not None:
             otherwise = f"not planned, because item {min(self.faults) + 1} is unusable"
         return [[said.get(item, otherwise)] for item in range(self.frame.items)]
@@ -145,21 +148,51 @@ class Answer(NamedTuple, Generic[Result]):
         return padded([header, *numbered, *totals] if body else totals)
 
 
+Solver = Callable[[Declaration[Result], Mapping[str, object]], Result | LotwiseError]
+
+
+def attempt(
+    function: Declaration[Result], values: Mapping[str, object], progress: Progress | None = None
+) -> Result | LotwiseError:
+    """The solver's result, or its error without the frames that would keep its arrays alive."""
+    try:
+        if function.reports_progress:
+            return function.solve(**values, progress=progress)
+        return function.solve(**values)
+    except LotwiseError as error:
+        for each in (error, *(error.errors.values() if isinstance(error, ItemErrors) else ())):
+            each.__traceback__ = each.__context__ = each.__cause__ = None
+        return error
+
+
 def solve_call(
     function: Declaration[Result],
     cells: Mapping[str, object],
+    solve: Solver[Result],
     *,
     table: bool = False,
-    progress: Progress | None = None,
 ) -> Answer[Result]:
     """Read the cells and solve, setting aside each item that the cells or the engine reject."""
+    skipped: Skipped | None = None
     try:
+        if not table and any_whole(cells):
+            cells, skipped = cut_down(function.args, cells)
         inputs = read_inputs(function.args, cells, table=table)
     except CallFault as error:
-        frame = Frame(1)
-        return Answer(function, frame, _NOTHING, failure=error.fault)
+        answer = Answer(function, Frame(1), _NOTHING, failure=error.fault)
+    else:
+        answer = _solve_usable(function, inputs, solve)
+    if not skipped:
+        return answer
+    answer.faults.update({item: skipped.placed(fault) for item, fault in answer.faults.items()})
+    failure = answer.failure and skipped.placed(answer.failure)
+    return answer._replace(failure=failure, all_well=skipped.note)
+
+
+def _solve_usable(
+    function: Declaration[Result], inputs: Inputs, solve: Solver[Result]
+) -> Answer[Result]:
     frame = inputs.frame
-    extra = {"progress": progress} if function.reports_progress else {}
     while True:
         if frame.faults and not function.independent:
             return Answer(function, frame, _NOTHING, failure=frame.faults[min(frame.faults)])
@@ -168,18 +201,17 @@ def solve_call(
             usable = np.delete(usable, list(frame.faults))
         if not usable.size:
             return Answer(function, frame, _NOTHING)
-        try:
-            result = function.solve(**inputs.of_items(usable), **extra)
-        except ItemErrors as error:
-            _set_aside(inputs, usable, error.errors)
-        except LotwiseError as error:
-            if not (len(usable) == 1 < frame.items and _own_cell(inputs, error)):
-                return Answer(function, frame, _NOTHING, failure=inputs.fault(error))
-            _set_aside(inputs, usable, {0: error})
-        else:
+        outcome = solve(function, inputs.of_items(usable))
+        if not isinstance(outcome, LotwiseError):
             if function.failures is not None:
-                _set_aside(inputs, usable, function.failures(result))
-            return Answer(function, frame, usable, result, inputs=inputs)
+                _set_aside(inputs, usable, function.failures(outcome))
+            return Answer(function, frame, usable, outcome, inputs=inputs)
+        if isinstance(outcome, ItemErrors):
+            _set_aside(inputs, usable, outcome.errors)
+        elif len(usable) == 1 < frame.items and _own_cell(inputs, outcome):
+            _set_aside(inputs, usable, {0: outcome})
+        else:
+            return Answer(function, frame, _NOTHING, failure=inputs.fault(outcome))
 
 
 def _set_aside(inputs: Inputs, usable: Ints, errors: Mapping[int, LotwiseError]) -> None:

@@ -55,6 +55,11 @@ class Declaration(Generic[Result]):
         text = f"What to return: {', '.join(choices)}. Left out: {', '.join(self.default)}."
         return Arg("output", Keyword(choices), text, None)
 
+    @property
+    def searches(self) -> bool:
+        """Even a small call may take seconds: it has a time limit, or runs a model that may."""
+        return self.view is not None or any(arg.name == "time_limit" for arg in self.args)
+
     @cached_property
     def outputs_by_name(self) -> dict[str, Output[Result]]:
         return {output.name: output for output in self.outputs}

@@ -2,10 +2,11 @@
 
 import warnings
 from collections.abc import Mapping
+from functools import partial
 
 from engine.evidence import Progress
-from xlplugin import collector
-from xlplugin.answer import Answer, solve_call
+from xlplugin import collector, kept
+from xlplugin.answer import Answer, attempt, solve_call
 from xlplugin.cells.faults import NUM, VALUE, CallFault, Fault
 from xlplugin.cells.outputs import Result, Rows
 from xlplugin.declaration import Declaration
@@ -25,15 +26,28 @@ class WorksheetFunction(Declaration[Result]):
         """Why this very call shows what it does: its `"why"`, or what is wrong with its output."""
         cells = self._by_name(args, kwargs)
         fault = self._respond(cells)[1]
-        if fault is not None and (fault.argument == "output" or self.answer(cells).failure is None):
-            return [str(fault)]
+        if fault is not None:
+            with kept.Visit() as visit:
+                if fault.argument == "output" or self.shared_answer(cells, visit).failure is None:
+                    return [str(fault)]
         return [str(row[0]) for row in self(**{**cells, "output": "why"})]
 
     def answer(
         self, cells: Mapping[str, object], *, table: bool = False, progress: Progress | None = None
     ) -> Answer[Result]:
-        """Solve once, for any number of outputs. With `table`, every row is an item."""
-        return solve_call(self, cells, table=table, progress=progress)
+        """A solve of the caller's own, for any outputs. With `table`, every row is an item."""
+        solve = partial(attempt, progress=progress)
+        return solve_call(self.variant(cells), cells, solve, table=table)
+
+    def shared_answer(
+        self, cells: Mapping[str, object], visit: kept.Visit, *, table: bool = False
+    ) -> Answer[Result]:
+        """The solve that every call with these inputs shares. Its result must not be changed."""
+        return solve_call(self.variant(cells), cells, visit.solve, table=table)
+
+    def variant(self, cells: Mapping[str, object]) -> Declaration[Result]:
+        """The declaration that reads these cells, where a keyword changes what the others mean."""
+        return self
 
     def _by_name(self, args: tuple[object, ...], kwargs: dict[str, object]) -> Mapping[str, object]:
         if kwargs or len(args) > len(self.parameters):
@@ -44,12 +58,14 @@ class WorksheetFunction(Declaration[Result]):
         output = None
         try:
             output = self.output_arg.kind.read(self.output_arg, cells.get("output"), None)  # type: ignore[arg-type]
-            answer = self.answer(cells)
-            with collector.paused():
-                return answer.cells(output), None, output
+            with kept.Visit() as visit:
+                answer = self.shared_answer(cells, visit)
+                with collector.paused():
+                    return answer.cells(output), None, output
         except CallFault as error:
             return [], error.fault, output
         except MemoryError:
+            kept.forget()
             return [], Fault(NUM, "there is not enough memory for a table this large"), output
         except Exception as error:  # a cell must never show a traceback
             cause = f"{self.name} failed, which is a fault in Lotwise: {error!r}"

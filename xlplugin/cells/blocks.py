@@ -45,6 +45,8 @@ class Block(NamedTuple):
 
 def as_rows(argument: str, cells: Any) -> Sequence[Sequence[Any]]:
     """A scalar, a flat list (one row) or a list of rows, as rows of equal length."""
+    if isinstance(cells, Block):
+        return np.where(np.isnan(cells.values), None, cells.values).tolist()  # type: ignore[call-overload]
     if hasattr(cells, "__array__"):
         cells = np.asarray(cells).tolist()
     if not isinstance(cells, (list, tuple)):
@@ -66,6 +68,8 @@ def read_block(argument: str, cells: Any) -> Block:
     """Read an argument's cells. Only rows that hold something unusual are read cell by cell."""
     if type(cells) is float and isfinite(cells):
         return Block(np.array(cells, ndmin=2), [], True)
+    if isinstance(cells, Block):  # from a host that has read its numbers already
+        return cells
     if isinstance(cells, np.ndarray) and cells.dtype.kind in "fiu" and cells.size:
         values = np.array(cells, dtype=np.float64, ndmin=2)
         if values.ndim == 2 and np.isfinite(values).all():

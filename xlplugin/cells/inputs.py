@@ -7,7 +7,7 @@ from engine.arrays import Ints
 from engine.errors import LotwiseError
 from xlplugin.cells.blocks import Block, locate, read_block
 from xlplugin.cells.faults import CallFault, Fault, error_code
-from xlplugin.cells.kinds import Arg, Frame, PerItem, PerPeriod, Series
+from xlplugin.cells.kinds import Arg, Frame, PerItem, PerPeriod, leading
 
 
 class Inputs(NamedTuple):
@@ -64,7 +64,7 @@ def read_inputs(args: Sequence[Arg], cells: Mapping[str, Any], *, table: bool = 
             block = read_block(arg.name, given)
             if not (arg.optional and block.is_blank):
                 blocks[arg.name] = block
-    frame = _frame([(arg, blocks[arg.name]) for arg in args if arg.name in blocks], table)
+    frame = _frame(args, blocks, table)
     if frame.upright and not blocks[frame.series].complete:
         _drop_blank_periods(args, blocks, frame)
     named = max(arg.kind.items_named(arg, cells.get(arg.name)) for arg in args)
@@ -101,19 +101,16 @@ def _drop_blank_periods(args: Sequence[Arg], blocks: dict[str, Block], frame: Fr
             blocks[name] = block._replace(values=block.values[: frame.periods])
 
 
-def _frame(given: list[tuple[Arg, Block]], table: bool) -> Frame:
-    leads = [
-        (arg.name, block)
-        for arg, block in given
-        if isinstance(arg.kind, Series) and not arg.kind.follows
-    ]
-    if not leads:
+def _frame(args: Sequence[Arg], blocks: dict[str, Block], table: bool) -> Frame:
+    given = [(arg, blocks[arg.name]) for arg in args if arg.name in blocks]
+    first = leading([arg for arg, _ in given])
+    if first is None:
         lines = [block for arg, block in given if isinstance(arg.kind, PerItem) and block.is_line]
         lengths = [
             block.values.size if table else block.used(len(block.values) == 1) for block in lines
         ]
         return Frame(max([1, *lengths]))
-    name, lead = leads[0]
+    name, lead = first.name, blocks[first.name]
     rows, columns = lead.values.shape
     if lead.is_line and not (table and rows > 1):
         return Frame(1, rows * columns, name, upright=rows > 1, one_series=True)

@@ -4,6 +4,7 @@ Kinds settle type, size and blanks. Whether a number is in range is for the engi
 """
 
 from collections.abc import Callable, Sequence
+from enum import Enum
 from math import nan
 from typing import Any, Final, NamedTuple
 
@@ -14,6 +15,14 @@ from xlplugin.cells.blocks import Block, as_rows, locate
 from xlplugin.cells.faults import ERROR_NUMBERS, VALUE, CallFault, Fault
 
 REQUIRED: Final = object()
+
+
+class Axis(Enum):
+    """What the rows or the columns of an argument run over."""
+
+    ITEMS = "items"
+    PERIODS = "periods"
+    OWN = "something that no other argument has to match"
 
 
 class Frame:
@@ -73,9 +82,17 @@ class Kind:
     """`read` is given a `Block`, not raw cells."""
     by_item = False
     """The value's first axis is items, or has length 1 where one row serves them all."""
+    axes = (Axis.OWN, Axis.OWN)
+    """What a block's rows and columns run over. Both are the same for a row or column."""
 
     def read(self, arg: Arg, cells: Any, frame: Frame) -> Any:
         raise NotImplementedError
+
+    def runs_over(self, shape: tuple[int, int], *, one_series: bool) -> tuple[Axis, Axis]:
+        """The axes of cells of this shape. Whole columns and labelled tables are aligned by it."""
+        if one_series and 1 in shape and self.axes == (Axis.ITEMS, Axis.PERIODS):
+            return Axis.PERIODS, Axis.PERIODS
+        return self.axes
 
     def items_used(self, cells: Block, rows: int) -> int:
         """Of a table with so many rows, how many reach down to the last that these cells fill."""
@@ -90,6 +107,7 @@ class Series(Kind):
     """Quantities over time, as items × periods. The first such argument sets the call's size."""
 
     by_item = True
+    axes = (Axis.ITEMS, Axis.PERIODS)
 
     def __init__(self, blank: float = 0.0, *, follows: bool = False) -> None:
         self.blank = blank
@@ -107,6 +125,7 @@ class PerPeriod(Kind):
     """A cost beside a series: one cell, a row per period, a column per item, or a block."""
 
     by_item = True
+    axes = (Axis.ITEMS, Axis.PERIODS)
 
     def read(self, arg: Arg, cells: Block, frame: Frame) -> Floats:
         rows, columns = cells.values.shape
@@ -127,6 +146,7 @@ class PerItem(Kind):
     """One cell, or one value per item in a row or column. The value is always one per item."""
 
     by_item = True
+    axes = (Axis.ITEMS, Axis.ITEMS)
 
     def read(self, arg: Arg, cells: Block, frame: Frame) -> Floats:
         if cells.values.size == 1:
@@ -193,6 +213,14 @@ class Keyword(Kind):
             if (word is None or (isinstance(word, str) and not word)) and arg.optional:
                 return arg.default
         raise CallFault(Fault(VALUE, f"must be one of {', '.join(self.choices)}", arg.name))
+
+
+def leading(args: Sequence[Arg]) -> Arg | None:
+    """The series that sets the items and periods of a call, if it has one."""
+    for arg in args:
+        if isinstance(arg.kind, Series) and not arg.kind.follows:
+            return arg
+    return None
 
 
 def size_fault(arg: Arg, cells: Block, frame: Frame) -> CallFault:

@@ -10,7 +10,7 @@ from engine.arrays import Floats
 from engine.coordinated.capacity import METHODS, CapacityPlan, capacity_problem, plan_capacity
 from engine.evidence import Progress
 from xlplugin.cells.blocks import Block
-from xlplugin.cells.kinds import Arg, Frame, Keyword, Kind, PerItem, PerPeriod, size_fault
+from xlplugin.cells.kinds import Arg, Axis, Frame, Keyword, Kind, PerItem, PerPeriod, size_fault
 from xlplugin.cells.outputs import Output, Scope
 from xlplugin.declaration import Example
 from xlplugin.functions._common import (
@@ -29,6 +29,8 @@ from xlplugin.worksheet_function import WorksheetFunction
 
 class _OfTheMachine(Kind):
     """One cell, or one value per period in a row or column. It never varies by item."""
+
+    axes = (Axis.PERIODS, Axis.PERIODS)
 
     def read(self, arg: Arg, cells: Block, frame: Frame) -> Floats:
         if not cells.is_line or cells.values.size not in (1, frame.periods):

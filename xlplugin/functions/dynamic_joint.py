@@ -10,7 +10,7 @@ from engine.coordinated.dynamic_joint.problem import joint_problem
 from engine.evidence import Progress
 from xlplugin.cells.blocks import Block
 from xlplugin.cells.faults import VALUE, CallFault, Fault
-from xlplugin.cells.kinds import Arg, Frame, Keyword, PerPeriod, Single
+from xlplugin.cells.kinds import Arg, Axis, Frame, Keyword, PerPeriod, Single
 from xlplugin.cells.outputs import Output, Rows, Scope
 from xlplugin.declaration import Example
 from xlplugin.functions._common import (
@@ -32,6 +32,7 @@ class _SharedPerPeriod(PerPeriod):
     """A cost of all items together, so that beside a block it cannot be a column."""
 
     by_item = False
+    axes = (Axis.PERIODS, Axis.PERIODS)
 
     def read(self, arg: Arg, cells: Block, frame: Frame) -> Floats:
         if len(cells.values) > 1 and not frame.one_series:

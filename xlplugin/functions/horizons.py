@@ -11,8 +11,6 @@ from engine.arrays import Floats
 from engine.dynamic.horizons.first_order import Horizon, forecast_horizon
 from engine.dynamic.horizons.splitting import Split, split_horizon, split_serial_horizon
 from engine.dynamic.lot_sizing.problem import lot_problem
-from engine.evidence import Progress
-from xlplugin.answer import Answer
 from xlplugin.cells.blocks import Block
 from xlplugin.cells.faults import VALUE, CallFault, Fault
 from xlplugin.cells.kinds import Arg, Frame, Keyword, PerItem, PerPeriod, Single
@@ -65,16 +63,12 @@ class _ByStructure(WorksheetFunction[Split]):
         args = (*SERIAL_ARGS, _SPLIT_AFTER._replace(kind=Single()))
         return replace(self, args=args, solve=_split_series)  # type: ignore[arg-type]
 
-    def answer(
-        self, cells: Mapping[str, object], *, table: bool = False, progress: Progress | None = None
-    ) -> Answer[Split]:
+    def variant(self, cells: Mapping[str, object]) -> WorksheetFunction[Split]:
         try:
             structure = _STRUCTURE.kind.read(_STRUCTURE, cells.get("structure"), None)  # type: ignore[arg-type]
-        except CallFault as error:
-            frame = Frame(1)
-            return Answer(self, frame, np.arange(0), failure=error.fault)
-        function = self._in_series if structure == "series" else self
-        return WorksheetFunction.answer(function, cells, table=table, progress=progress)
+        except CallFault:
+            return replace(self, args=(_STRUCTURE,))  # so that this is the fault reported
+        return self._in_series if structure == "series" else self
 
 
 def _split_items(split_after: Floats, structure: str, **data: Any) -> Split:

@@ -13,7 +13,17 @@ from engine.dynamic.mrp.prices import MOST_BREAKS
 from engine.evidence import Progress, relative_gap, status_of
 from xlplugin.cells.blocks import Block, locate
 from xlplugin.cells.faults import NUM, VALUE, CallFault, Fault
-from xlplugin.cells.kinds import Arg, Frame, Keyword, Kind, PerItem, Series, Single, size_fault
+from xlplugin.cells.kinds import (
+    Arg,
+    Axis,
+    Frame,
+    Keyword,
+    Kind,
+    PerItem,
+    Series,
+    Single,
+    size_fault,
+)
 from xlplugin.cells.outputs import Output, Scope
 from xlplugin.declaration import Example
 from xlplugin.functions._common import (
@@ -71,6 +81,9 @@ class _PriceBreaks(Kind):
         for fault in cells.faults:
             frame.faults.setdefault(fault.row or 0, fault)
         return cells.values[: frame.items].reshape(frame.items, -1, 2)
+
+    def runs_over(self, shape: tuple[int, int], *, one_series: bool) -> tuple[Axis, Axis]:
+        return (Axis.ITEMS, Axis.OWN) if shape[0] > 1 and shape[1] > 3 else self.axes
 
     def items_used(self, cells: Block, rows: int) -> int:
         """In the forms with two or three columns, a row is a break and not an item."""

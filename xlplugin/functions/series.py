@@ -5,7 +5,7 @@ from engine.dynamic.series import SerialPlan, SerialProblem, plan_serial, serial
 from engine.errors import ShapeError
 from xlplugin.cells.blocks import Block
 from xlplugin.cells.faults import VALUE, CallFault, Fault
-from xlplugin.cells.kinds import Arg, Frame, Numbers, Series
+from xlplugin.cells.kinds import Arg, Axis, Frame, Numbers, Series
 from xlplugin.cells.outputs import Rows, Scope
 from xlplugin.declaration import Example
 from xlplugin.functions._common import (
@@ -25,6 +25,9 @@ class _OneSeries(Series):
 
 class _PerFacility(Numbers):
     """A row or column is per facility, and a block facilities × periods. One cell has no axis."""
+
+    def runs_over(self, shape: tuple[int, int], *, one_series: bool) -> tuple[Axis, Axis]:
+        return self.axes if 1 in shape else (Axis.OWN, Axis.PERIODS)
 
     def read(self, arg: Arg, cells: Block, frame: Frame) -> Floats:
         values = Numbers(table=True).read(arg, cells, frame)

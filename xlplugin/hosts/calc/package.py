@@ -7,6 +7,7 @@ from xml.sax.saxutils import escape
 
 from templates.saving import replacing
 from xlplugin import __version__
+from xlplugin.cells import cropping
 from xlplugin.cells.kinds import Arg, Keyword, Series
 from xlplugin.functions import all_functions
 from xlplugin.hosts import formulas, launch
@@ -62,6 +63,8 @@ def _parts(python: str | None) -> dict[str, str]:
         **registered,
         "META-INF/manifest.xml": _manifest(list(registered)),
         "pythonpath/xlplugin/__init__.py": "",
+        "pythonpath/xlplugin/cells/__init__.py": "",
+        "pythonpath/xlplugin/cells/cropping.py": Path(cropping.__file__).read_text("utf-8"),
         "pythonpath/xlplugin/hosts/__init__.py": "",
         "pythonpath/xlplugin/hosts/formulas.py": Path(formulas.__file__).read_text("utf-8"),
         "pythonpath/xlplugin/hosts/calc/__init__.py": "",

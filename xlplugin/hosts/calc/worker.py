@@ -3,6 +3,7 @@
 from typing import Any
 
 from xlplugin import functions
+from xlplugin.cells.cropping import Cropped
 from xlplugin.cells.faults import VALUE, Fault
 from xlplugin.cells.kinds import Keyword
 from xlplugin.cells.outputs import Rows
@@ -20,6 +21,7 @@ class Worker:
 
     def calculate(self, name: str, arguments: list[Any], unsure: list[int]) -> Rows:
         function = getattr(functions, name)
+        arguments = [Cropped(**given) if type(given) is dict else given for given in arguments]
         # No keyword is a number, so a 0 in its place was a blank cell.
         cells = {
             arg.name: None if isinstance(arg.kind, Keyword) and given == 0 else given

@@ -14,6 +14,7 @@ from com.sun.star.sheet import LocalizedName, XAddIn, XCompatibilityNames
 from com.sun.star.task import XJob, XJobExecutor
 from org.lotwise import XFunctions
 
+from xlplugin.cells.cropping import Cropped, crop, reaches_edge
 from xlplugin.hosts.calc.inside import binding
 from xlplugin.hosts.calc.inside.blanks import Blanks
 from xlplugin.hosts.calc.inside.cells import ERRORS
@@ -29,9 +30,16 @@ _worker = Child(_SETTINGS["worker"])
 _blanks = Blanks()
 
 
+def _for_worker(argument: object) -> object:
+    """A whole column or row goes without the blanks at its end."""
+    if isinstance(argument, tuple) and any(map(reaches_edge, (len(argument), len(argument[0])))):
+        return crop(Cropped(argument, len(argument), len(argument[0])))._asdict()
+    return argument
+
+
 def _calculate(name: str, document: Any, arguments: tuple[Any, ...]) -> Any:
     blank, unsure = _blanks.among(document, name, arguments, _FUNCTIONS[name]["watched"])
-    cells = [None if k in blank else argument for k, argument in enumerate(arguments)]
+    cells = [None if k in blank else _for_worker(argument) for k, argument in enumerate(arguments)]
     rows = [["#N/A"]]
     for _ in range(2):  # a worker that dies in mid-call is started again, once
         with suppress(Gone, RemoteError):
