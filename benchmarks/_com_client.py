@@ -16,6 +16,8 @@ from typing import Any, NamedTuple
 
 from pyopenvba import ExcelFile
 
+from benchmarks._vba import Doubles, as_vba_sends, as_vba_shows
+
 _SIZE = 24
 _EMPTY, _LONG, _DOUBLE, _CURRENCY, _TEXT, _OBJECT, _ERROR, _BOOL, _VARIANT = (
     0, 3, 5, 6, 8, 9, 10, 11, 12,
@@ -70,10 +72,8 @@ class Server:
 
     def udf(self, name: str, *arguments: Any) -> list[list[Any]]:
         """A worksheet function's rows. A list of rows is a range, and None is left out."""
-        answer = self.invoke("CallUDF", "xlplugin.hosts.excel.udfs", name, arguments)
-        if not isinstance(answer, list):
-            return [[answer]]
-        return answer if isinstance(answer[0], list) else [answer]
+        sent = tuple(map(as_vba_sends, arguments))
+        return as_vba_shows(self.invoke("CallUDF", "xlplugin.hosts.excel.udfs", name, sent))
 
     def evaluate(self, expression: str) -> str:
         """The text of a Python expression's value in the server."""
@@ -147,6 +147,9 @@ def _packed(value: Any) -> bytes:
             return _variant(_ERROR, _CELL_ERRORS + number)
         case Reference(address):
             return _variant(_OBJECT, address)
+        case Doubles(rows):
+            numbers = [number for column in zip(*rows, strict=True) for number in column]
+            return _array([len(rows), 1, len(rows[0]), 1], numbers, _DOUBLE)
         case tuple():  # VBA's Array(...)
             return _array([len(value), 0], value)
         case [list(), *_]:  # a range, which is stored column by column
@@ -155,12 +158,15 @@ def _packed(value: Any) -> bytes:
     return _array([len(value), 1], value)  # a constant such as {1,2,3}
 
 
-def _array(counts_and_bases: list[int], values: Any) -> bytes:
+def _array(counts_and_bases: list[int], values: Any, kind: int = _VARIANT) -> bytes:
     bounds = (c_long * len(counts_and_bases))(*counts_and_bases)
-    array = _pointer_from("SafeArrayCreate", _VARIANT, len(bounds) // 2, bounds)
-    data = b"".join(map(_packed, values))
+    array = _pointer_from("SafeArrayCreate", kind, len(bounds) // 2, bounds)
+    if kind == _DOUBLE:
+        data = struct.pack(f"{len(values)}d", *values)
+    else:
+        data = b"".join(map(_packed, values))
     ctypes.memmove(_data_of(array), data, len(data))
-    return _variant(_ARRAY | _VARIANT, array)
+    return _variant(_ARRAY | kind, array)
 
 
 def _data_of(array: int) -> int:
@@ -178,10 +184,13 @@ def _unpacked(data: bytes, at: int = 0) -> Any:
         return None
     if kind == _OBJECT:
         return Reference(value)
-    if kind != _ARRAY | _VARIANT:
+    if kind not in (_ARRAY | _VARIANT, _ARRAY | _DOUBLE):
         raise TypeError(f"The server sent a VARIANT of type {kind:#x}, which no cell expects.")
     axes = c_ushort.from_address(value).value
     sizes = (c_long * (2 * axes)).from_address(value + 24)[::2][::-1]
-    cells = ctypes.string_at(_data_of(value), _SIZE * math.prod(sizes))
-    flat = [_unpacked(cells, at) for at in range(0, len(cells), _SIZE)]
+    if kind == _ARRAY | _DOUBLE:
+        flat = (ctypes.c_double * math.prod(sizes)).from_address(_data_of(value))[:]
+    else:
+        cells = ctypes.string_at(_data_of(value), _SIZE * math.prod(sizes))
+        flat = [_unpacked(cells, at) for at in range(0, len(cells), _SIZE)]
     return flat if axes == 1 else [flat[row :: sizes[0]] for row in range(sizes[0])]

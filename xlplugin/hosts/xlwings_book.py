@@ -51,13 +51,16 @@ def _as_typed(cell: Any) -> Any:
     return f"'{cell}" if isinstance(cell, str) and cell else cell
 
 
-def register(function: Any, call: Any, **options: Any) -> Any:
+def register(function: Any, call: Any, *, raw: bool = False, **options: Any) -> Any:
     """Give `call` a declared function's name, arguments and help, and register it with xlwings."""
     call.__name__ = call.__qualname__ = function.name
     call.__doc__ = function.summary
     call.__signature__ = function.__signature__
     call.__annotations__ = {}  # xlwings would take hints for converters
+    # Without ndim a row and a column look alike; without err_to_str an error looks blank.
+    reading = {"convert": "raw"} if raw else {"ndim": 2, "err_to_str": True}
     for arg in function.parameters:
-        # Without ndim a row and a column look alike; without err_to_str an error looks blank.
-        xw.arg(arg.name, ndim=2, err_to_str=True, doc=arg.help)(call)
+        xw.arg(arg.name, doc=arg.help, **reading)(call)
+    if raw:
+        xw.ret("raw")(call)
     return xw.func(**options)(call)  # last, since `arg` resets the category

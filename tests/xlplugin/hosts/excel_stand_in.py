@@ -16,7 +16,7 @@ from pyopenvba.formula._calc import registry
 from pyopenvba.formula._calc import values as cell
 
 from templates.reading.book import column_letters
-from tests.xlplugin.hosts.xlwings_on_linux import CDispatch, ComError, Wrapped
+from tests.xlplugin.hosts.xlwings_on_linux import CDispatch, ComError, Typed, Wrapped
 from xlplugin.cells.faults import ERROR_NUMBERS
 
 ERROR_OFFSET = -2146828288
@@ -63,8 +63,11 @@ def to_vba(value):
         return value.model
     if isinstance(value, Wrapped):
         return Held(value)
+    if isinstance(value, Typed):
+        assert value.kind == 0x2005, "an array of Double"
+        return to_vba([[float(number) for number in row] for row in value.value])
     if isinstance(value, list | tuple):
-        if not isinstance(value[0], list | tuple):
+        if isinstance(value[0], Typed) or not isinstance(value[0], list | tuple):
             return vba.VBAArray([(0, len(value) - 1)], items=list(map(to_vba, value)))
         items = [to_vba(item) for column in zip(*value, strict=True) for item in column]
         return vba.VBAArray([(0, len(value) - 1), (0, len(value[0]) - 1)], items=items)
@@ -181,9 +184,19 @@ class Control(vba.VBAObject):
         return self.tag
 
 
+class Toolbar(vba.VBAObject):
+    """Stands for `CommandBars("Standard")`, and for its first control too."""
+
+    def __init__(self, excel):
+        self.excel = excel
+
+    def vba_get(self, name, args=(), named=None):
+        return not self.excel.in_wizard if name == "Enabled" else self
+
+
 class Excel:
     has_dll = python_starts = True
-    python_dies = False
+    python_dies = in_wizard = False
     filtered_out = ()
 
     def __init__(self, modules, server):
@@ -194,6 +207,10 @@ class Excel:
         self.model.add_workbook()
         self.api = Dispatch(self.model.application, self)
         self.vba = self.model.interpreter
+        member = self.model.application.vba_get
+        self.model.application.vba_get = lambda name, *given, **named: (
+            Toolbar(self) if name == "CommandBars" else member(name, *given, **named)
+        )
         for name, text in {**modules, "Dll": DLL}.items():
             if name not in ("ThisWorkbook", "Sheet2"):
                 kept = re.sub(r"(?m)^\s*(Attribute|Private Declare) .*\n", "", text)

@@ -61,7 +61,7 @@ def test_names_and_lines_fit_excels_limits(modules):
 
 def test_nothing_in_the_add_in_looks_at_a_workbooks_settings_or_starts_a_shell(modules):
     assert set(modules) - {"ThisWorkbook", "Sheet2", "xlwings"} == {
-        f"Lotwise{part}" for part in ("Functions", "Help", "Bridge", "Ribbon")
+        f"Lotwise{part}" for part in ("Functions", "Help", "Bridge", "Ranges", "Ribbon")
     }
     code = re.sub(r"(?m)^\s*'.*", "", modules["xlwings"] + modules["LotwiseBridge"])
     assert not re.search(r"(?i)workbook|sheet|\.conf|environ|curdir|cmd\.exe|shell|RunPython", code)

@@ -4,6 +4,7 @@ import ctypes
 import datetime
 import sys
 from contextlib import contextmanager
+from dataclasses import dataclass
 from importlib import import_module
 from unittest.mock import MagicMock
 
@@ -33,6 +34,14 @@ class ComError(Exception):
         super().__init__(self.hresult, "Exception occurred.", details, None)
 
 
+@dataclass
+class Typed:
+    """A value that pywin32 sends as a VARIANT of a given type."""
+
+    kind: int
+    value: object
+
+
 class Wrapped:
     """A Python object that has been handed to VBA."""
 
@@ -56,7 +65,7 @@ def com_server():
         pythoncom.ole_error = types.com_error = ComError
         types.TimeType = datetime.datetime
         util.wrap, util.unwrap = Wrapped, lambda wrapped: wrapped.held
-        client.CDispatch = CDispatch
+        client.CDispatch, client.VARIANT = CDispatch, Typed
         for name in ("DispatchBaseClass", "CoClassBaseClass"):
             setattr(client, name, type(name, (), {}))
         for name in ("oledll", "windll", "PyDLL"):
@@ -71,6 +80,7 @@ def com_server():
         patch.setattr(xlwings.engines, "active", engine)
         patch.setattr(xlwings, "func", udfs.xlfunc)
         patch.setattr(xlwings, "arg", udfs.xlarg)
+        patch.setattr(xlwings, "ret", udfs.xlret)
         try:
             yield server.XLPython()
         finally:

@@ -90,6 +90,7 @@ def _own_modules() -> dict[str, str]:
         "LotwiseFunctions": source.wrappers(functions),
         "LotwiseHelp": source.descriptions(functions),
         "LotwiseBridge": source.bridge(),
+        "LotwiseRanges": source.ranges(),
         "LotwiseRibbon": source.template("LotwiseRibbon.bas"),
         "ThisWorkbook": source.template("ThisWorkbook.cls"),
     }

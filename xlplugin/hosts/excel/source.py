@@ -6,8 +6,10 @@ from importlib.resources import files
 from itertools import groupby
 from xml.sax.saxutils import quoteattr
 
+from xlplugin.cells.cropping import LONG
 from xlplugin.cells.faults import ERROR_NUMBERS, VALUE
 from xlplugin.hosts.buttons import BUTTONS
+from xlplugin.hosts.excel.packing import MANY
 from xlplugin.worksheet_function import WorksheetFunction
 
 CALLBACK = "LotwisePress"
@@ -66,6 +68,10 @@ def bridge() -> str:
     return filled("LotwiseBridge.bas", error_cases="\n        ".join(cases))
 
 
+def ranges() -> str:
+    return filled("LotwiseRanges.bas", long=str(LONG), many=str(MANY))
+
+
 def wrappers(functions: Iterable[WorksheetFunction]) -> str:
     lines = ["' The worksheet functions.", "Option Explicit"]
     for function in functions:
@@ -78,7 +84,8 @@ def wrappers(functions: Iterable[WorksheetFunction]) -> str:
         lines += [
             "",
             f"Public Function {function.name}({declared}) As Variant",
-            f'    {function.name} = LotwiseCall("{function.name}", Array({values}))',
+            f'    {function.name} = LotwiseCall("{function.name}", {function.searches}, _',
+            f"        Array({values}))",
             "End Function",
         ]
     return "\n".join([*lines, ""])
