@@ -1,7 +1,7 @@
 """A template's Live sheets: each is one PLAN_TABLE formula, under a cell that says if it fits."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Iterator, Mapping, Sequence
 
 from openpyxl import Workbook
 from openpyxl.formatting.rule import Rule
@@ -33,12 +33,13 @@ TOP = 6
 """The row of each Live sheet's formula."""
 
 _WARNING = Look(colour="#B5443C", bold=True)
-_WHY = Look(wrap=True, down="top")
+_WHY = Look(across="left", down="top", wrap=True)
 _WHY_WIDTH = 100
 _NOTE = "This follows the inputs. Without Lotwise installed, recalculating gives #NAME?."
 _FIT = f"Select A{TOP} and press Fit result."
+_NOT_READ = "some cells lie apart from their table, and are not read"
 _ERRORS = '"#NULL!","#DIV/0!","#VALUE!","#REF!","#NAME?","#NUM!"'
-_PERCENT = NumberFormat(10, "0.00%")
+_PERCENT = NumberFormat(300, number_format("percent", ()))
 
 
 def stem(table: TableLayout) -> str:
@@ -75,25 +76,29 @@ def live_sheets(
     workbook: Workbook, layout: Layout, live: Live, sizes: Sequence[tuple[int, int]]
 ) -> list[Sheet]:
     """`sizes` are the rows and columns that each of the layout's sheets fills."""
-    names = [LIVE_SHEET, *(f"{LIVE_SHEET} {each.title.lower()}"[:31] for each in live.tables[1:])]
+    titles = [LIVE_SHEET, *(f"{LIVE_SHEET} {each.title.lower()}"[:31] for each in live.tables[1:])]
     why = Shown("why", "What needs attention", [[line] for line in live.why])
-    results = list(zip([*names, CHECK_SHEET], [*live.tables, why], strict=True))
-    first = TOP + len(layout.tables) + 3  # where the sizes of the results are listed
-    sheets = [Sheet(workbook, name) for name, _ in results]
-    for k, (sheet, (_, result)) in enumerate(zip(sheets, results, strict=True)):
+    results = dict(zip([*titles, CHECK_SHEET], [*live.tables, why], strict=True))
+    first = TOP + len(layout.tables) + 3  # the row from which the results' sizes are listed
+    total, check = _total(layout, live.total), _check(layout, live.why, first + len(titles))
+    sheets = []
+    for k, (name, result) in enumerate(results.items()):
+        sheets.append(sheet := Sheet(workbook, name))
         sheet.sheet.sheet_properties.tabColor = "FF3C9D6B"
         looks = _check_columns(sheet) if result is why else _columns(sheet, result)
         sheet.add([(f"Live: {result.title.lower()}", HEADING)], 22)
         sheet.add([(_NOTE, QUIET)])
-        total = live.total if result is not why else None
-        sheet.add([(_total(layout, total), Look(bold=True))] if total else ())
-        sheet.add(() if result is why else [(_check(layout, live.why[0]), PLAIN)])
-        sheet.add([(_fits(first + k), _WARNING)])
+        for line, look in ((total, Look(bold=True)), (check, PLAIN)):
+            if line and result is not why:  # each call carries all the inputs to Python again
+                line = line._replace(text=f"={_helper('A', sheet.rows + 1)}")
+            sheet.add([(line, look)])
+        sheet.add([(Formula(f"={_helper('H', first + k)}", ""), _WARNING)])
         size = (len(result.rows), len(result.rows[0]))
         formula = Formula(f"={_call(layout, result.output)}", result.rows[0][0], size)
         rows = [[formula, *result.rows[0][1:]], *result.rows[1:]]
         if result is why:
-            _check_rows(sheet, rows, _sizes(layout, sizes, results, first))
+            listed = [*_input_sizes(layout, sizes), [], *_result_sizes(layout, results, first)]
+            _check_rows(sheet, rows, listed)
         else:
             _result_rows(sheet, rows, looks)
     return sheets
@@ -114,61 +119,58 @@ def _helper(column: str, row: int) -> str:
     return f"{quoted(CHECK_SHEET)}!${column}${row}"
 
 
-def _total(layout: Layout, fact: Fact) -> Formula:
+def _total(layout: Layout, fact: Fact | None) -> Formula | None:
+    if fact is None:
+        return None
     figure = f'IFERROR(FIXED(INDEX({_call(layout, fact.key)},1,1),2),"unknown")'
     value = "unknown" if fact.value is None else shown(fact.value, "money")
     return Formula(f'="{fact.label}: "&{figure}', f"{fact.label}: {value}")
 
 
-def _check(layout: Layout, first_line: str) -> Formula:
-    missed = f"SUM({_helper('F', TOP + 1)}:$F${TOP + len(layout.tables)})"
-    line = f'IF({missed},"some inputs are not read",INDEX({_call(layout, "why")},1,1))'
-    return Formula(f'="Check: "&{line}', f"Check: {first_line}")
+def _check(layout: Layout, why: Sequence[str], size_row: int) -> Formula:
+    """The first thing that needs attention."""
+    more = f" (more on the sheet {CHECK_SHEET})"
+    said = f'IFERROR(A{TOP}&IF(D{size_row}>1,"{more}",""),"Lotwise does not answer")'
+    missed = f"SUM(F{TOP + 1}:F{TOP + len(layout.tables)})"
+    return Formula(
+        f'="Check: "&IF({missed},"{_NOT_READ}",{said})', f"Check: {why[0]}{more * (len(why) > 1)}"
+    )
 
 
-def _fits(row: int) -> Formula:
-    """Where results do not spill, a formula keeps the size with which it was saved."""
-    return Formula(f"={_helper('H', row)}", "")
-
-
-def _sizes(
-    layout: Layout,
-    sizes: Sequence[tuple[int, int]],
-    results: Sequence[tuple[str, Shown]],
-    first: int,
-) -> list[list[object]]:
-    """What the formulas read and what they show, as rows from column C on."""
-    rows: list[list[object]] = [["Input", "Last row", "Last column", "Cells not read"]]
+def _input_sizes(layout: Layout, sizes: Sequence[tuple[int, int]]) -> Iterator[list[object]]:
+    """How far each sheet is read, for columns C to F."""
+    yield ["Input", "Last row", "Last column", "Cells not read"]
+    last = "=MAX(1,NOT(ISBLANK({0}))*{1}({0}))".format
     for table, (height, width) in zip(layout.tables, sizes, strict=True):
         name = stem(table)
-        last = "=MAX(1,NOT(ISBLANK({0}))*{1}({0}))".format
-        rows.append(
-            [
-                table.sheet,
-                Formula(last(f"{name}_edge", "ROW"), height),
-                Formula(last(f"{name}_top", "COLUMN"), width),
-                Formula(f"=COUNTA({_whole(table)})-COUNTA({name}_cells)", 0),
-            ]
-        )
-    rows += [[], ["Result", "Rows", "Columns", "Rows shown", "Columns shown"]]
-    for r, (name, result) in enumerate(results, start=first):
-        call, height, width = _call(layout, result.output), len(result.rows), len(result.rows[0])
-        sheet = quoted(name)
+        yield [
+            table.sheet,
+            Formula(last(f"{name}_edge", "ROW"), height),
+            Formula(last(f"{name}_top", "COLUMN"), width),
+            Formula(f"=COUNTA({_whole(table)})-COUNTA({name}_cells)", 0),
+        ]
+
+
+def _result_sizes(
+    layout: Layout, results: Mapping[str, Shown], first: int
+) -> Iterator[list[object]]:
+    """For columns C to H. Where results do not spill, a formula keeps its saved size."""
+    yield ["Result", "Rows", "Columns", "Rows shown", "Columns shown"]
+    for r, (name, result) in enumerate(results.items(), start=first):
+        call, sheet = _call(layout, result.output), quoted(name)
+        height, width, is_list = len(result.rows), len(result.rows[0]), name == CHECK_SHEET
         verdict = (
             f'IF(D{r}>F{r},"Rows are cut off: "&F{r}&" of "&D{r}&" are shown.",'
             f'IF(E{r}>G{r},"Columns are cut off.","The cells at the end are left over."))'
         )
-        rows.append(
-            [
-                name,
-                Formula(f"=ROWS({call})", height),
-                Formula(f"=COLUMNS({call})", width),
-                Formula(f"=COUNTA({sheet}!$A${TOP}:$A${LAST_ROW})", height),
-                1 if name == CHECK_SHEET else Formula(f"=COUNTA({sheet}!${TOP}:${TOP})", width),
-                Formula(f'=IFERROR(IF(AND(D{r}=F{r},E{r}=G{r}),"",{verdict}&" {_FIT}"),"")', ""),
-            ]
-        )
-    return rows
+        yield [
+            name,
+            Formula(f"=ROWS({call})", height),
+            1 if is_list else Formula(f"=COLUMNS({call})", width),
+            Formula(f"=COUNTA({sheet}!$A${TOP}:$A${LAST_ROW})", height),
+            1 if is_list else Formula(f"=COUNTA({sheet}!${TOP}:${TOP})", width),
+            Formula(f'=IFERROR(IF(AND(D{r}=F{r},E{r}=G{r}),"",{verdict}&" {_FIT}"),"")', ""),
+        ]
 
 
 def _check_columns(sheet: Sheet) -> list[Look]:
@@ -204,7 +206,7 @@ def _columns(sheet: Sheet, result: Shown) -> list[Look]:
             width = max(9, min(14, len(str(header[c])) + 1))
         else:
             pattern = number_format("number" if style == "percent" else style, [0.5, *values])
-            look, width = Look(across="right", shown=pattern), 14
+            look, width = Look(across="right", indent=1, shown=pattern), 15
         sheet.column(c, width, look, count=1000 if c == len(styles) - 1 else 1)
         looks.append(look)
         if style == "percent":  # by its heading, since other inputs may bring other columns

@@ -85,6 +85,7 @@ def sheet_cells(layout: Layout, filling: Filling) -> list[Cells]:
 
 
 def write_layout(layout: Layout, filling: Filling, live: Live, path: Path) -> None:
+    contents = sheet_cells(layout, filling)
     with replacing(path) as scratch:
         workbook = Workbook(write_only=True)
         workbook.properties.title, workbook.properties.creator = layout.title, "Lotwise"
@@ -98,7 +99,6 @@ def write_layout(layout: Layout, filling: Filling, live: Live, path: Path) -> No
                 workbook.defined_names.add(DefinedName(name, attr_text=text, hidden=inner or None))
         for name, text in names.items():
             workbook.defined_names.add(DefinedName(name, attr_text=text))
-        contents = sheet_cells(layout, filling)
         sheets = [start]
         for table, cells in zip(layout.tables, contents, strict=True):
             sheets.append(_table_sheet(workbook, table, cells))
@@ -153,17 +153,18 @@ def _start_sheet(
     for step in (None, *_STEPS, None):
         sheet.add([(step, PLAIN)])
     if layout.written_settings:
-        sheet.add((heading, HEADER) for heading in ("Setting", "Value", "Unit", "Help"))
+        inset = HEADER._replace(across="left", indent=1)
+        sheet.add([("Setting", HEADER), ("Value", HEADER), ("Unit", inset), ("Help", inset)], 20)
         last = sheet.rows + len(layout.written_settings)
         names[SETTINGS] = f"{START_SHEET}!$A${sheet.rows}:$B${last}"
     columns = {column.name for table in layout.tables for column in table.columns}
-    help = _HELP._replace(across="left", indent=1)
+    help = _HELP._replace(across="left", down="center", indent=1)
     for field in layout.written_settings:
-        look = _input_look(field)._replace(across="left", down="top")
+        look = _input_look(field)._replace(across="left", down="center")
         value = filling.settings.get(field.name)
         sheet.add(
             [
-                (field.label, Look(down="top")),
+                (field.label, Look(down="center")),
                 (value, look),
                 (field.unit, help),
                 (field.help, help),

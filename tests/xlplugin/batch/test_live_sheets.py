@@ -123,7 +123,7 @@ def test_a_cell_warns_where_rows_or_columns_are_cut_off(template, calc):
     document.write("A9", [[None] * 16] * 2, sheet="Items")
     assert warnings()[0].startswith("The cells at the end are left over.")
     document.write("B90000", [[1]], sheet="Items")
-    assert document.read("A4", sheet="Live") == [["Check: some inputs are not read"]]
+    assert document.read("A4", sheet="Live")[0][0].endswith("are not read")
 
 
 def test_names_units_settings_and_a_cell_with_an_error_are_read_as_a_run_does(
