@@ -67,7 +67,6 @@ def test_fixing_setups_by_the_bound_loses_no_optimum(seed, monkeypatch):
     monkeypatch.setattr(planning, "FIRST_SIZE", 5)
     monkeypatch.setattr(neighbourhoods, "FIRST_SIZE", 5)
     monkeypatch.setattr("engine.coordinated.capacity.annealing._SWEEPS", (4, 4))
-    monkeypatch.setattr(neighbourhoods, "_STEPS", 4)
     case = drawn(4, 7, 130, seed) | {"overtime_cost": 8 if seed % 2 else np.inf}
     case["capacity"] = [620] + [500] * 6
     problem = capacity_problem(**case)
