@@ -67,11 +67,12 @@ def each_run(
     kept = [*sources, *filter(None, [template])]
     for source, report in zip(sources, _targets(sources, target), strict=True):
         try:
+            if report.parent.is_dir():  # a new folder is made only once there is a report for it
+                check_output(report, *kept)
             stage(stages, f"Reading {source.name}")
             outcome = run_book(open_book(source, reading or ReadOptions()), stages, reading)
             if report.parent == target:
                 _make_folder(report.parent)
-            check_output(report, *kept)
             save(outcome, report, stages, template)
         except FileError as error:
             yield FileRun(source, None, None, str(error))
