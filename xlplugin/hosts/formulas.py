@@ -16,7 +16,8 @@ _TEXT = r'"(?:[^"]|"")*"'
 _QUOTED = r"'(?:[^']|'')*'"
 # What a host puts before a name: the add-in's path, its link number, or a mark of its own.
 _PREFIX = (
-    rf"(?:(?:{_QUOTED}|\[\d+\]|[\w.]+\.xlam)[!#]|_xludf\.|_xll\.|{re.escape(CALC_SERVICE)}\.)*"
+    rf"(?:(?:{_QUOTED}|\[\d+\]|[\w.]+\.xlam)[!#]|_xludf\.|_xll\.|_xldudf_"
+    rf"|{re.escape(CALC_SERVICE)}\.)*"
 )
 _CALL = re.compile(rf"{_TEXT}|(?<![\w.!\]])({_PREFIX})([A-Z]\w*)\(|{_QUOTED}", re.I)
 _OURS = re.compile(r"lotwise|^\[\d+\]|^_x|^$", re.I)

@@ -127,6 +127,12 @@ def test_blanks_are_found_in_a_long_filtered_and_protected_column(calc, tmp_path
     assert document.read("D1:D300") == [[9], ["#VALUE!"]] * 150
 
 
+def test_a_formula_saved_with_xlwings_lite_calculates(calc, tmp_path):
+    with xlsxwriter.Workbook(tmp_path / "lite.xlsx") as book:
+        book.add_worksheet().write_formula("A1", '=_xldudf_WW_PLAN({90,120,80,70},500,2,"cost")')
+    assert calc.open(tmp_path / "lite.xlsx").read("A1") == [[1380]]
+
+
 @pytest.fixture
 def workbook(tmp_path):
     """As Excel or a template has it, but with cached values that are wrong."""

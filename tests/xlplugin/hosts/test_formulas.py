@@ -12,6 +12,7 @@ NAMES = {"WW_PLAN", "GROFF"}
         "lotwise.xlam!",
         "[1]!",
         "_xludf.",
+        "_xldudf_",
         "ORG.LOTWISE.FUNCTIONS.",
         "'file:///C:/XLSTART/lotwise.xlam'#",
     ],
@@ -29,6 +30,7 @@ def test_a_path_before_a_name_goes(prefix):
         "='WW_PLAN(old)'!A1",
         "=MY_WW_PLAN(1)+OTHER.WW_PLAN(1)",
         r"='C:\other.xlam'!WW_PLAN(1)",
+        "=_xldudf_OTHER_WW_PLAN(1)",
         "=Book2.xlsm!GROFF(1)",
     ],
 )
