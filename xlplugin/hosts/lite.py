@@ -10,11 +10,11 @@ import xlwings as xw
 from templates.reading.book import Grid, is_blank
 from templates.reports.grids import report_grids
 from xlplugin.batch.outcome import Outcome
-from xlplugin.cells.blocks import read_number
+from xlplugin.cells.blocks import as_rows, read_number
 from xlplugin.cells.faults import Fault
 from xlplugin.cells.outputs import Rows
 from xlplugin.functions import all_functions
-from xlplugin.hosts import buttons
+from xlplugin.hosts import buttons, zeros
 from xlplugin.hosts.host import Host, Page, Trouble, sheet_name
 from xlplugin.hosts.xlwings_book import read_grid, register, selection, write_page
 from xlplugin.worksheet_function import WorksheetFunction
@@ -106,7 +106,12 @@ def _script(name: str, *, takes_costs: bool) -> Any:
 
 def _function(function: WorksheetFunction) -> Any:
     def call(*args: Any) -> Rows:
-        return function(*args)
+        cells = zeros.by_name(function.parameters, args)
+        rows = function(**cells)
+        asked = as_rows("output", cells.get("output"))[0][0]
+        if str(asked).strip().lower() == "why":
+            return zeros.cautioned(rows, function.parameters, cells)
+        return rows
 
     return register(function, call)
 

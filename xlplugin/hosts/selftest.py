@@ -9,10 +9,18 @@ from xlplugin.cells.faults import VALUE
 from xlplugin.cells.outputs import padded
 from xlplugin.declaration import Example
 from xlplugin.hosts.host import Formula, Page
+from xlplugin.hosts.zeros import KEEP_BLANKS
 from xlplugin.worksheet_function import WorksheetFunction
 
 FIRST_VERDICT = 3
 """The row, counting from 0, at which the checks' names and verdicts start."""
+
+_BLANK_COST = "A blank cost is not 0"
+_BLANK_IN_RANGE = "A blank in a range is not 0"
+_BLANKS_ARE_ZEROS = (
+    "Blank cells reach Lotwise as 0 here, which changes answers. Wherever a range has blanks, "
+    f"{KEEP_BLANKS}."
+)
 
 
 def checks(functions: Mapping[str, WorksheetFunction]) -> dict[str, tuple[Any, Example]]:
@@ -26,14 +34,21 @@ def checks(functions: Mapping[str, WorksheetFunction]) -> dict[str, tuple[Any, E
         "A bad item is a true error": Example(
             {"demand": [[5, 5], [5, "five"]], **costs, "output": "cost"}, [[105], [VALUE]]
         ),
-        "A blank cost is not 0": Example(
+        _BLANK_COST: Example(
             {"demand": [7, 7], **costs, "setup_cost": None, "output": "why"},
             [["setup_cost is blank"]],
         ),
     }
-    return {name: (function, function.example) for name, function in functions.items()} | {
-        name: (plan, example) for name, example in special.items()
-    }
+    # With the two blanks taken for zeros, the forecast would be 65.
+    gaps = Example(
+        {"history": [112, None, 96, 84, None, 106, 110], "alpha": 0.2, "level": 100, "mad": 10},
+        [[101.485, 0, 10.5638]],
+    )
+    return (
+        {name: (function, function.example) for name, function in functions.items()}
+        | {name: (plan, example) for name, example in special.items()}
+        | {_BLANK_IN_RANGE: (functions["SMOOTH_FORECAST"], gaps)}
+    )
 
 
 def self_test_page(functions: Mapping[str, WorksheetFunction]) -> Page:
@@ -67,7 +82,22 @@ def self_test_page(functions: Mapping[str, WorksheetFunction]) -> Page:
         )
     listed = f"B{FIRST_VERDICT + 1}:B{FIRST_VERDICT + len(cases)}"
     total = Formula(f'=COUNTIF({listed},"pass")&" of {len(cases)} pass"', 0, 1)
-    return Page("Self-test", padded(rows), (30, 14), headings, [*calls, *verdicts, total])
+    formulas = [*calls, *verdicts, total, _advice_on_blanks(list(cases))]
+    return Page("Self-test", padded(rows), (30, 14), headings, formulas)
+
+
+def _advice_on_blanks(names: list[str]) -> Formula:
+    """Under the title, and only if the same function passes on cells without blanks."""
+
+    def verdict(name: str) -> str:
+        return f"B{FIRST_VERDICT + 1 + names.index(name)}"
+
+    lost = (
+        f'AND({verdict(control)}="pass",{verdict(check)}="FAIL")'
+        for check, control in ((_BLANK_COST, "WW_PLAN"), (_BLANK_IN_RANGE, "SMOOTH_FORECAST"))
+    )
+    advice = _BLANKS_ARE_ZEROS.replace('"', '""')
+    return Formula(f'=IF(OR({",".join(lost)}),"{advice}","")', 1, 0)
 
 
 def _verdict(actual: str, expected: str, count: int) -> str:

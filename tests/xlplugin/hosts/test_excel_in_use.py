@@ -65,12 +65,14 @@ def test_the_self_test_runs_every_wrapper(excel):
 
 
 def test_the_self_test_fails_on_a_wrong_number_and_on_an_error(excel, monkeypatch):
-    plan, eoq = all_functions()["WW_PLAN"], all_functions()["EOQ_QTY"]
+    needed = {name: all_functions()[name] for name in ("WW_PLAN", "SMOOTH_FORECAST")}
+    eoq = all_functions()["EOQ_QTY"]
     wrong = replace(eoq, example=Example(eoq.example.cells, [[eoq.example.result[0][0] * 1.001]]))
-    monkeypatch.setattr(buttons, "all_functions", lambda: {"WW_PLAN": plan, "EOQ_QTY": wrong})
-    assert excel.press("self_test").startswith("1 of 5 checks fail: EOQ_QTY.")
+    monkeypatch.setattr(buttons, "all_functions", lambda: {**needed, "EOQ_QTY": wrong})
+    assert excel.press("self_test").startswith("1 of 7 checks fail: EOQ_QTY.")
     monkeypatch.delitem(registry.FUNCTIONS, "WW_PLAN")
-    assert excel.press("self_test").startswith("5 of 5 checks fail")
+    assert excel.press("self_test").startswith("5 of 7 checks fail")
+    assert not excel.read("A2")[0][0]  # nothing suggests that blanks are the cause
 
 
 def test_no_workbook_can_choose_what_runs_and_all_share_one_python(excel, tmp_path):

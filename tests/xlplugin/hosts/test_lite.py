@@ -15,6 +15,7 @@ import xlwings as xw
 
 from tests.conftest import ROOT
 from tests.xlplugin.hosts.tables import BOLT, NUT, PLAN_SHEET, TABLE, WITHOUT_COSTS, planned
+from xlplugin.cells import blocks
 from xlplugin.functions import all_functions
 
 PROJECT = tomllib.loads((ROOT / "pyproject.toml").read_text())["project"]
@@ -87,6 +88,36 @@ def test_missing_costs_come_from_the_scripts_fields(lite, excel, book):
     assert "fill in setup_cost" in book.said[0]
     assert book.said[1] == 'holding_cost is not a number: "two".'
     assert planned(excel.read(sheet=PLAN_SHEET)) == [BOLT]
+
+
+def test_why_doubts_the_zeros_that_would_matter_as_blanks(lite):
+    history = [[112, 0, 96, 84, 0, 106, 110], [5, 6, 7, 8, 7, 6, 5]]
+    (doubted,), (sound,) = lite.SMOOTH_FORECAST(history, [[" Why"]])
+    assert doubted.startswith("a 0 in history may be a blank cell")
+    assert 'IF(range="","",range)' in doubted
+    assert sound.startswith("OK")
+    history[0][1] = None  # as that remedy gives it, so the other 0 is a true one
+    assert lite.SMOOTH_FORECAST(history, [["why"]])[0][0].startswith("OK")
+    assert lite.WW_PLAN([[5, 0, 5]], [[9]], [[1]], [["why"]], [[0]]) == [["OK"]]
+    assert "OK; a 0 in holding_cost" in lite.WW_PLAN([[5, 0, 5]], [[9]], [[0]], [["why"]])[0][0]
+
+
+def test_a_blank_keyword_that_arrives_as_0_takes_its_default(lite):
+    assert lite.WW_PLAN([[5, 5]], [[9]], [[1]], [[0]]) == [[10, 0]]
+
+
+@pytest.mark.parametrize("blank", [None, 0])
+def test_the_self_test_says_when_blanks_arrive_as_0(lite, excel, book, monkeypatch, blank):
+    needed = {name: all_functions()[name] for name in ("WW_PLAN", "SMOOTH_FORECAST")}
+    monkeypatch.setattr(lite.buttons, "all_functions", lambda: needed)
+    read = blocks.as_rows
+    monkeypatch.setattr(
+        blocks,
+        "as_rows",
+        lambda *given: [[blank if x is None else x for x in row] for row in read(*given)],
+    )
+    assert ("A blank in a range is not 0" in excel.press("self_test")) is (blank == 0)
+    assert ('IF(range="","",range)' in str(excel.read("A2")[0][0])) is (blank == 0)
 
 
 def test_it_loads_and_plans_without_what_pyodide_lacks():

@@ -8,11 +8,11 @@ from xml.sax.saxutils import escape
 from templates.saving import replacing
 from xlplugin import __version__
 from xlplugin.cells import cropping
-from xlplugin.cells.kinds import Arg, Keyword, Series
 from xlplugin.functions import all_functions
 from xlplugin.hosts import formulas, launch
 from xlplugin.hosts.calc import inside
 from xlplugin.hosts.calc.toolbar import BUTTONS
+from xlplugin.hosts.zeros import blank_is_not_zero
 from xlplugin.worksheet_function import WorksheetFunction
 
 TOOLBAR = "org.lotwise.Toolbar"
@@ -77,16 +77,8 @@ def _described(function: WorksheetFunction) -> dict[str, object]:
     return {
         "summary": function.summary,
         "arguments": [(arg.name, arg.help) for arg in function.parameters],
-        "watched": [k for k, arg in enumerate(function.parameters) if _blank_is_not_zero(arg)],
+        "watched": [k for k, arg in enumerate(function.parameters) if blank_is_not_zero(arg)],
     }
-
-
-def _blank_is_not_zero(arg: Arg) -> bool:
-    if isinstance(arg.kind, Keyword):
-        return False
-    if isinstance(arg.kind, Series) and not arg.optional:
-        return arg.kind.blank != 0
-    return not (isinstance(arg.default, int | float) and arg.default == 0)
 
 
 def _interface(functions: dict[str, WorksheetFunction]) -> str:

@@ -5,8 +5,8 @@ from typing import Any
 from xlplugin import functions
 from xlplugin.cells.cropping import Cropped
 from xlplugin.cells.faults import VALUE, Fault
-from xlplugin.cells.kinds import Keyword
 from xlplugin.cells.outputs import Rows
+from xlplugin.hosts import zeros
 from xlplugin.hosts.calc.inside.channel import Channel
 
 _UNSURE = (
@@ -22,11 +22,7 @@ class Worker:
     def calculate(self, name: str, arguments: list[Any], unsure: list[int]) -> Rows:
         function = getattr(functions, name)
         arguments = [Cropped(**given) if type(given) is dict else given for given in arguments]
-        # No keyword is a number, so a 0 in its place was a blank cell.
-        cells = {
-            arg.name: None if isinstance(arg.kind, Keyword) and given == 0 else given
-            for arg, given in zip(function.parameters, arguments, strict=False)
-        }
+        cells = zeros.by_name(function.parameters, arguments)
         if unsure:
             fault = Fault(VALUE, _UNSURE, function.parameters[unsure[0]].name)
             return [[str(fault) if str(cells["output"]).strip().lower() == "why" else VALUE]]
