@@ -1,5 +1,7 @@
 """The `lotwise` command. Each module here adds its own commands to the one application."""
 
+import os
+import sys
 from importlib import import_module
 
 import typer
@@ -16,4 +18,7 @@ def application() -> typer.Typer:
 
 
 def main() -> None:
+    for name in ("stdout", "stderr"):
+        if getattr(sys, name) is None:  # under pythonw, as in a scheduled task
+            setattr(sys, name, open(os.devnull, "w", encoding="utf-8"))  # noqa: SIM115
     application()(prog_name="lotwise")

@@ -64,6 +64,11 @@ def install(
             to.mkdir(parents=True, exist_ok=True)
             build = addin.build if program is Program.EXCEL else package.build
             say(f"Written to {build(to, python)}\nIt runs {python or sys.executable}")
+            if program is Program.EXCEL and python and not python.isascii():
+                say(
+                    "Excel can start that path only if the computer's code page has its letters. "
+                    "Run `lotwise doctor` there."
+                )
             return
         if (finding := launch.check_python()).remedy:
             raise launch.SetupError(f"{finding.state}\n{finding.remedy}")

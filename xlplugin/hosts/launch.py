@@ -11,6 +11,9 @@ from contextlib import contextmanager
 from pathlib import Path, PurePosixPath, PureWindowsPath
 from typing import NamedTuple
 
+from xlplugin.hosts import conda
+
+_PATIENCE = 180
 _ISOLATED = ("-E", "-P")
 """With these, neither the environment nor the current folder decides what Python imports."""
 
@@ -47,9 +50,18 @@ def spare_other_excels() -> None:
 
 def trial(code: str) -> str:
     """Run code in this Python, started as a spreadsheet starts it. Gives the error, if any."""
-    done = subprocess.run(
-        [sys.executable, *_ISOLATED, "-c", code], capture_output=True, check=False
-    )
+    code = f"import xlplugin.hosts; {code}"
+    try:
+        done = subprocess.run(
+            [sys.executable, *_ISOLATED, "-X", "utf8", "-c", code],
+            env=conda.not_activated(),
+            stdin=subprocess.DEVNULL,  # pythonw has none to hand down
+            capture_output=True,
+            timeout=_PATIENCE,
+            check=False,
+        )
+    except subprocess.TimeoutExpired:
+        return f"no answer in {_PATIENCE} s"
     lines = done.stderr.decode(errors="replace").strip().splitlines() or ["Python crashed"]
     return lines[-1] if done.returncode else ""
 

@@ -16,7 +16,7 @@ from tests.conftest import ROOT
 from xlplugin.batch.jobs import JOBS
 from xlplugin.functions import EOQ_QTY, all_functions
 from xlplugin.hosts.buttons import BUTTONS
-from xlplugin.hosts.excel import addin, install, source
+from xlplugin.hosts.excel import addin, source
 from xlplugin.hosts.launch import SetupError
 
 
@@ -112,7 +112,6 @@ def test_the_ribbon_is_related_as_the_kind_of_part_that_it_is(xlam):
     [
         ("pass", True),
         ("import xlplugin.hosts.excel.addin", False),
-        (install.SERVER_TRIAL, False),
         ("runpy.run_module('xlplugin.hosts.excel.server', run_name='__main__')", False),
     ],
 )

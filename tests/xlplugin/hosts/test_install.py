@@ -68,6 +68,12 @@ def test_install_doctor_and_uninstall_for_excel(windows):
     assert "was not installed" in run("uninstall", "excel").output
 
 
+def test_a_python_that_excel_could_not_start_is_not_installed(windows, monkeypatch):
+    monkeypatch.setattr(launch, "trial", lambda code: "it exited" * ("start(" in code))
+    result = run("install", "excel")
+    assert (result.exit_code, "it exited" in result.output, windows.exists()) == (2, True, False)
+
+
 def test_a_python_that_writes_where_excel_cannot_see_is_refused(windows, tmp_path):
     private = tmp_path / "Packages" / "Python" / "LocalCache" / "Roaming"
     private.mkdir(parents=True)
@@ -100,7 +106,7 @@ def test_doctor_finds_a_lost_dll_a_stray_add_in_and_a_damaged_one(windows, tmp_p
     run("install", "excel", "--to", tmp_path)
     assert to_mend(run("doctor", "--folder", tmp_path)) == ["Excel add-in"]
     (tmp_path / addin.dll_names(xlwings.__version__)[1]).unlink()
-    assert "pip install --force-reinstall xlwings" in run("doctor").output
+    assert "pip install --force-reinstall xlwings==" in run("doctor").output
     windows.write_text("no add-in")
     assert "is damaged" in run("doctor").output
 

@@ -16,7 +16,7 @@ from templates.saving import replacing
 from xlplugin import __version__
 from xlplugin.functions import all_functions
 from xlplugin.hosts import launch
-from xlplugin.hosts.excel import source
+from xlplugin.hosts.excel import source, startup
 from xlplugin.hosts.launch import SetupError
 
 launch.spare_other_excels()
@@ -70,7 +70,7 @@ def new_stamp(python: str | None = None) -> Stamp:
     contents = launch.fingerprint(
         {**_own_modules(), RIBBON: source.ribbon(), "xlwings": source.template("xlwings.bas")}
     )
-    interpreter = python or sys.executable
+    interpreter = python or startup.startable(sys.executable)
     return Stamp(__version__, xlwings.__version__, interpreter, _dll_folder(python), contents)
 
 
@@ -107,10 +107,7 @@ def _dll_folder(python: str | None) -> str:
 
 
 def _loader(stamp: Stamp) -> str:
-    """The module that starts Python. The command is a constant, and goes through no shell."""
-    if re.search(r'["\x00-\x1f]|\$\(', stamp.python):  # the DLL expands $(...)
-        raise SetupError(f"Excel cannot start {stamp.python}. Put Python in a plainer folder.")
-    program, *options = launch.command("xlplugin.hosts.excel.server", stamp.python)
+    """The module that starts Python."""
     dll64, dll32 = dll_names(stamp.xlwings)
     return source.filled(
         "xlwings.bas",
@@ -121,7 +118,7 @@ def _loader(stamp: Stamp) -> str:
         declare64=_DECLARE.format(dll64),
         declare32=_DECLARE.format(dll32),
         dll_folder=source.literal(stamp.dll_folder),
-        command=source.literal(f'"{program}" {" ".join(options)} $(CLSID)'),
+        command=source.literal(startup.command(stamp.python)),
     )
 
 

@@ -6,15 +6,10 @@ from collections.abc import Iterator
 from datetime import datetime
 from pathlib import Path
 
-from xlplugin.hosts import launch
-from xlplugin.hosts.excel import addin
+from xlplugin.hosts.excel import addin, startup
 from xlplugin.hosts.launch import Finding, SetupError
 
 _AGAIN = "Close Excel and run `lotwise install excel`."
-SERVER_TRIAL = (
-    "import xlwings.com_server; from xlplugin.hosts.launch import spare_other_excels; "
-    "spare_other_excels(); import xlplugin.hosts.excel.ribbon"
-)
 
 
 def on_windows() -> bool:
@@ -33,6 +28,9 @@ def start_folder() -> Path:
 
 def install() -> Path:
     folder = start_folder()
+    server = _check_server(addin.new_stamp())
+    if server.remedy:
+        raise SetupError(f"Excel could not start this Python: {server.state}\n{server.remedy}")
     folder.mkdir(parents=True, exist_ok=True)
     path = addin.build(folder)
     if "LocalCache" in path.resolve().parts:  # where Windows diverts a Store app's new files
@@ -82,7 +80,7 @@ def check(folder: Path | None = None) -> Iterator[Finding]:
         f"built on {day} from Lotwise {built.lotwise}",
         "" if current else f"Lotwise has changed since. {_AGAIN}",
     )
-    yield Finding("Add-in's Python", built.python, _interpreter_remedy(built.python))
+    yield Finding("Add-in's Python", built.python, _interpreter_remedy(built.python, now.python))
     yield Finding(
         "xlwings",
         f"{now.xlwings}; the add-in is for {built.xlwings}",
@@ -93,23 +91,30 @@ def check(folder: Path | None = None) -> Iterator[Finding]:
     yield Finding(
         "xlwings DLLs",
         f"{' and '.join(missing or names)} {'not ' * bool(missing)}in {built.dll_folder}",
-        f"On Windows, run `pip install --force-reinstall xlwings`. {_AGAIN}" if missing else "",
+        f"On Windows, run `pip install --force-reinstall xlwings=={now.xlwings}`. {_AGAIN}"
+        * bool(missing),
     )
     if on_windows():
-        trouble = launch.trial(SERVER_TRIAL)
-        yield Finding(
-            "COM server",
-            trouble or "pywin32 and xlwings' server load",
-            "Run `pip install --force-reinstall pywin32`." if trouble else "",
-        )
+        yield _check_server(now)
 
 
-def _interpreter_remedy(python: str) -> str:
+def _check_server(own: addin.Stamp) -> Finding:
+    dll = addin.dll_names(own.xlwings)[sys.maxsize < 2**32]
+    trouble = startup.trial(str(Path(own.dll_folder, dll)), own.python)
+    return Finding(
+        "COM server",
+        trouble or "xlwings' DLL starts it",
+        f"Run `pip install --force-reinstall pywin32 xlwings=={own.xlwings}`. If that does not "
+        f"help, ask whether a security program stops {own.python}." * bool(trouble),
+    )
+
+
+def _interpreter_remedy(python: str, own: str) -> str:
     # The stamp is only compared, never run: the file may have come from anywhere.
     if not Path(python).is_file():
         return f"It is not there. {_AGAIN}"
-    if os.path.normcase(python) != os.path.normcase(sys.executable):
+    if not startup.passes(python):
+        return f"xlwings cannot pass this path to Windows. {_AGAIN}"
+    if os.path.normcase(python) != os.path.normcase(own):
         return f"It is not the Python that runs this command. {_AGAIN}"
-    if sys.platform == "win32" and python.encode("mbcs", "replace").decode("mbcs") != python:
-        return "xlwings cannot pass this path to Windows. Put Python in a folder with a plain name."
     return ""
