@@ -2,7 +2,9 @@
 
 import subprocess
 import sys
+from collections import Counter, defaultdict
 from pathlib import Path
+from random import Random
 
 import pytest
 from hypothesis import settings
@@ -19,6 +21,46 @@ settings.load_profile("seeded")
 def _no_kept_solves():
     """A test that stops the clock or replaces a solver must not meet another test's result."""
     kept.forget()
+
+
+def pytest_addoption(parser):
+    parser.addoption("--sample", type=int, metavar="N", help="run only N tests of each file")
+    parser.addoption("--sample-seed", default="1", help="draws another sample")
+
+
+def pytest_collection_modifyitems(config, items):
+    """A sample is drawn by name, so a new test changes it only within its own file."""
+    if (size := config.getoption("--sample")) is None:
+        return
+    seed = config.getoption("--sample-seed")
+    drawn, seen = defaultdict(list), Counter()
+    for item in sorted(items, key=lambda item: Random(seed + item.nodeid).random()):
+        # The cases of one test come after the first case of every other.
+        seen[test := item.nodeid.partition("[")[0]] += 1
+        drawn[item.path].append((seen[test], len(drawn[item.path]), item))
+    chosen = {item for ranked in drawn.values() for *_, item in sorted(ranked)[:size]}
+    config.hook.pytest_deselected(items=[item for item in items if item not in chosen])
+    items[:] = [item for item in items if item in chosen]
+
+
+@pytest.hookimpl(wrapper=True)
+def pytest_runtest_call(item):
+    if sys.platform != "emscripten":
+        return (yield)
+    if "capfd" in item.fixturenames:
+        pytest.skip("Pyodide has no file descriptors to capture")
+    try:
+        return (yield)
+    except OSError as error:
+        if "does not support processes" in str(error):
+            pytest.skip("Pyodide starts no processes")
+        raise
+
+
+def pytest_terminal_summary(terminalreporter):
+    for report in terminalreporter.getreports("passed"):
+        if summary := dict(report.user_properties).get("inside"):
+            terminalreporter.write_line(f"{report.head_line}: {summary}")
 
 
 @pytest.fixture(scope="session")

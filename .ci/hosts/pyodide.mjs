@@ -19,8 +19,9 @@ pyodide.FS.chdir(process.cwd());
 
 const main = pyodide.runPython(`
 import runpy, site, sys, traceback
+from pyodide.code import eval_code_async
 
-def main(home, tree, *argv):
+async def main(home, tree, *argv):
     site.addsitedir(f"{home}/site-packages")
     sys.path.append(tree)
     sys.dont_write_bytecode, sys.pycache_prefix = False, f"{home}/bytecode"
@@ -30,7 +31,7 @@ def main(home, tree, *argv):
             runpy.run_module(argv[1], run_name="__main__", alter_sys=True)
         elif argv[0] == "-c":
             sys.argv = ["-c", *argv[2:]]
-            exec(argv[1], {"__name__": "__main__"})
+            await eval_code_async(argv[1], {"__name__": "__main__"})
         else:
             sys.argv = list(argv)
             runpy.run_path(argv[0], run_name="__main__")
@@ -48,4 +49,4 @@ def main(home, tree, *argv):
 
 main
 `);
-process.exit(main(home, tree, ...argv));
+process.exit(await main(home, tree, ...argv));
