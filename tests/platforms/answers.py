@@ -57,7 +57,7 @@ def everything(folder):
 
 
 def differences(found, expected, tolerance=1e-6):
-    """Between two sets of named blocks of cells."""
+    """Between two sets of named blocks of cells, apart from the time of a run."""
     assert list(found) == list(expected)
     wrong = []
     for name, rows in found.items():
@@ -65,7 +65,9 @@ def differences(found, expected, tolerance=1e-6):
             wrong.append((name, rows, expected[name]))
             continue
         for r, (row, right) in enumerate(zip(rows, expected[name], strict=True), 1):
-            if not all(_same(a, b, tolerance) for a, b in zip(row, right, strict=True)):
+            if row[0] != "Run on" and not all(
+                _same(a, b, tolerance) for a, b in zip(row, right, strict=True)
+            ):
                 wrong.append((f"{name}, row {r}", row, right))
     return wrong
 

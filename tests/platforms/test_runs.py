@@ -80,7 +80,7 @@ both = pytest.mark.parametrize("system", ["pyodide", "wine"])
 @both
 def test_every_function_and_template(passed, linux_answers):
     count = passed("tests/platforms/test_same_answers.py", LOTWISE_ANSWERS=linux_answers())
-    assert count >= 2 * len(all_functions()) + len(JOBS)
+    assert count >= 2 * (len(all_functions()) + len(JOBS))
 
 
 @both

@@ -1,14 +1,19 @@
 """Each declared function and template gives here what it gives on Linux."""
 
 import sys
+from datetime import date
 
 import pytest
+from openpyxl import load_workbook
+from openpyxl.utils.datetime import to_excel
 
 from tests.platforms import answers
 from tests.xlplugin.batch.sheets import rows_of
 from xlplugin.batch.jobs import JOBS
 from xlplugin.batch.outcome import save
+from xlplugin.batch.template import write_template
 from xlplugin.functions import all_functions
+from xlplugin.hosts.formulas import calls, constant
 from xlplugin.hosts.selftest import checks
 from xlplugin.hosts.zeros import cautioned
 
@@ -37,3 +42,33 @@ def test_the_template_is_written_run_and_reported_as_on_linux(on_linux, tmp_path
     assert answers.differences(answers.figures(outcome), on_linux[name], 1e-4) == []
     save(outcome, tmp_path / "report.xlsx")
     assert outcome.report.advice in (row[0] for row in rows_of(tmp_path / "report.xlsx", "Summary"))
+
+
+@pytest.mark.parametrize("name", JOBS)
+def test_the_templates_live_formula_gives_its_saved_values(in_sheet, tmp_path, name):
+    write_template(name, tmp_path / "template.xlsx")
+    workbook = load_workbook(tmp_path / "template.xlsx", data_only=True)
+    formula = load_workbook(tmp_path / "template.xlsx")["Live"]["A6"].value
+    (call,) = calls(formula.text, all_functions())
+
+    tables = (workbook[table.sheet].rows for table in JOBS[name].layout.tables)
+
+    def argument(text):
+        if text.endswith("_in"):
+            return cells(next(tables))
+        if text in workbook.defined_names:
+            ((sheet, address),) = workbook.defined_names[text].destinations
+            return cells(workbook[sheet][address])
+        return constant(text)
+
+    function = all_functions()[call.name]
+    named = zip(function.parameters, call.arguments, strict=False)
+    given = {arg.name: argument(text) for arg, text in named}
+    found = answers.called(in_sheet, function, given)
+    assert answers.differences({name: found}, {name: cells(workbook["Live"][formula.ref])}) == []
+
+
+def cells(block):
+    """As a formula gets them: blanks as empty text, and dates as serial numbers."""
+    rows = (["" if cell.value is None else cell.value for cell in row] for row in block)
+    return [[to_excel(x) if isinstance(x, date) else x for x in row] for row in rows]
