@@ -30,6 +30,9 @@ def plan_ranges(
     job = JOBS.get(model.replace("_", "-").replace(" ", "-"))
     if job is None:
         return Planned(Fault(VALUE, f"must be one of {', '.join(JOBS)}", "model"))
+    if (last := max((k for k, c in enumerate(more) if c), default=-1)) >= len(job.layout.sides):
+        sides = ", ".join(side.sheet for side in job.layout.sides) or "no other table"
+        return Planned(Fault(VALUE, f"is one too many: {model} takes {sides}", f"table_{last + 2}"))
     try:
         given = _settings(job.layout, settings or [])
         filled = _read(job.layout, table, more, ReadOptions())
@@ -61,6 +64,8 @@ def _settings(layout: Layout, rows: Cells) -> dict[str, Setting]:
         label, value, *_ = [*row, None]
         field = known.get(_key(label or ""))
         if field is None:
+            if len(row) == 1 and not is_blank(label):
+                raise CallFault(Fault(VALUE, "must be two columns: label and value", "settings"))
             is_header = r == 0 and _key(value) in _VALUE_HEADINGS
             if is_header or is_blank(value):
                 continue

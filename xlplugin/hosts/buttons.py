@@ -140,7 +140,9 @@ def explain(host: Desktop) -> str:
             return f"{call.name} has too many arguments. It is {function!r}."
         lines = function.explain(*(_argument(host, text) for text in call.arguments))
         in_order &= all(line.startswith("OK") for line in lines)
-        said.append(f"{call.name}: {_by_item(lines)}")
+        names_items = function.view is not None
+        text = "\n".join(_first(lines)) if names_items else _by_item(lines)
+        said.append(f"{call.name}: {text}")
     if in_order and shown in ERROR_NUMBERS:
         said.append(f"The arguments are in order, yet the cell shows {shown}. {host.unexplained}")
     return "\n\n".join(said)
