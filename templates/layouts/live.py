@@ -27,7 +27,7 @@ from templates.reports.model import Fact, shown
 from templates.workbook import text_lines
 
 CHECK_SHEET = f"{LIVE_SHEET} check"
-SETTINGS = "all_settings"
+SETTINGS = "Settings_in"
 """The name of the Start sheet's labels and values."""
 TOP = 6
 """The row of each Live sheet's formula."""
@@ -65,11 +65,18 @@ def range_names(layout: Layout, table: TableLayout) -> dict[str, str]:
         f"{name}_edge": f"{corner},MIN({LAST_ROW},COUNTA({whole})+999),3)",
         f"{name}_top": f"{corner},9,MIN({LAST_COLUMN + 1},COUNTA({whole})+99))",
         cells: "{},{},{})".format(corner, *end_of(layout, table)),
-        # Lite may pass a blank as 0, and Calc refuses a range with an error in it. Calc's
-        # ERROR.TYPE takes no range, so there every error but #N/A goes by the name #VALUE!.
-        f"{name}_in": f'IFERROR(IF({cells}="","",{cells}),'
-        f'IF(ISNA({cells}),"#N/A",IFERROR(CHOOSE(ERROR.TYPE({cells}),{_ERRORS}),"#VALUE!")))',
+        f"{name}_in": as_passed(cells),
     }
+
+
+def as_passed(cells: str) -> str:
+    """A range in a form that every host hands over whole.
+
+    Lite may pass a blank as 0, and Calc refuses a range with an error in it. Calc's ERROR.TYPE
+    takes no range, so there every error but #N/A goes by the name #VALUE!.
+    """
+    named = f'IFERROR(CHOOSE(ERROR.TYPE({cells}),{_ERRORS}),"#VALUE!")'
+    return f'IFERROR(IF({cells}="","",{cells}),IF(ISNA({cells}),"#N/A",{named}))'
 
 
 def live_sheets(
@@ -194,26 +201,25 @@ def _check_rows(
 
 def _columns(sheet: Sheet, result: Shown) -> list[Look]:
     """Each column's look. The last also serves the periods that may be added to its right."""
-    header, body, looks = result.rows[0], result.rows[1:2001], []
-    styles = result.styles or ["text"]
-    for c, style in enumerate(styles):
+    body, looks, count = result.rows[1:2001], [], len(result.columns)
+    for c, (heading, style) in enumerate(result.columns):
         values = [row[c] for row in body]
         if style in ("text", "date"):
             look = Look(across="left", indent=int(c > 0))
             width = min(60, max([24 if c == 0 else 12, *(len(str(v)) + 3 for v in values)]))
         elif style == "quantity":  # a format that suits the example might hide a planner's decimals
             look = Look(across="right", shown='General;-General;"–"')
-            width = max(9, min(14, len(str(header[c])) + 1))
+            width = max(9, min(14, len(heading) + 1))
         else:
             pattern = number_format("number" if style == "percent" else style, [0.5, *values])
             look, width = Look(across="right", indent=1, shown=pattern), 15
-        sheet.column(c, width, look, count=1000 if c == len(styles) - 1 else 1)
+        sheet.column(c, width, look, count=1000 if c == count - 1 else 1)
         looks.append(look)
         if style == "percent":  # by its heading, since other inputs may bring other columns
-            heading = str(header[c]).replace('"', '""')
+            heading = heading.replace('"', '""')
             look_of = DifferentialStyle(numFmt=_PERCENT)
             rule = Rule("expression", formula=[f'A${TOP}&""="{heading}"'], dxf=look_of)
-            area = f"A{TOP + 1}:{column_letters(len(styles) + 20)}{LAST_ROW}"
+            area = f"A{TOP + 1}:{column_letters(count + 20)}{LAST_ROW}"
             sheet.sheet.conditional_formatting.add(area, rule)
     sheet.sheet.freeze_panes = f"B{TOP + 1}"
     return looks
@@ -222,6 +228,6 @@ def _columns(sheet: Sheet, result: Shown) -> list[Look]:
 def _result_rows(sheet: Sheet, rows: Sequence[Sequence[object]], looks: Sequence[Look]) -> None:
     header = [HEADER._replace(across=look.across, indent=look.indent) for look in looks]
     lines = max([2, *(text_lines(str(heading), 13) for heading in rows[0][1:])])
-    sheet.add(zip(rows[0], header, strict=True), 2 + 15 * lines, header[-1])
+    sheet.add(zip(rows[0], header, strict=False), 2 + 15 * lines, header[-1])
     for row in rows[1:]:
         sheet.add(zip(row, looks, strict=True))

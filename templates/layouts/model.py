@@ -93,12 +93,12 @@ class Filling:
 
 
 class Shown(NamedTuple):
-    """One output of PLAN_TABLE as it is saved, with the style of each column."""
+    """One output of PLAN_TABLE as it is saved, with the columns of the table that it shows."""
 
     output: str
     title: str
     rows: Sequence[Sequence[object]]
-    styles: Sequence[Style] = ()
+    columns: Sequence[tuple[str, Style]] = ()
 
 
 @dataclass(frozen=True)

@@ -14,7 +14,7 @@ from openpyxl.worksheet.filters import AutoFilter, FilterColumn
 from openpyxl.worksheet.table import Table, TableColumn
 
 from templates.errors import FileError
-from templates.layouts.live import SETTINGS, end_of, live_sheets, range_names, stem
+from templates.layouts.live import SETTINGS, as_passed, end_of, live_sheets, range_names, stem
 from templates.layouts.model import (
     FORMAT_VERSION,
     MODEL_LABEL,
@@ -79,7 +79,7 @@ def sheet_cells(layout: Layout, filling: Filling) -> list[Cells]:
             raise FileError(f"{table.sheet} would have {size}, which no sheet can hold.")
         helps = [_help(field) for field in (*fields, table.series) if field]
         width = max(len(header), len(helps))
-        lines = ([table.sheet], helps, header, *rows)
+        lines: list[Sequence[Any]] = [[table.sheet], helps, header, *rows]
         sheets.append([[*line, *[None] * (width - len(line))] for line in lines])
     return sheets
 
@@ -156,7 +156,7 @@ def _start_sheet(
         inset = HEADER._replace(across="left", indent=1)
         sheet.add([("Setting", HEADER), ("Value", HEADER), ("Unit", inset), ("Help", inset)], 20)
         last = sheet.rows + len(layout.written_settings)
-        names[SETTINGS] = f"{START_SHEET}!$A${sheet.rows}:$B${last}"
+        names[SETTINGS] = as_passed(f"{START_SHEET}!$A${sheet.rows}:$B${last}")
     columns = {column.name for table in layout.tables for column in table.columns}
     help = _HELP._replace(across="left", down="center", indent=1)
     for field in layout.written_settings:

@@ -1,50 +1,107 @@
-"""A job's template, with the saved values of its Live sheets."""
+"""A job's template, with an example or a planner's own data, and its Live sheets' saved values."""
 
+from dataclasses import replace
 from pathlib import Path
 
 from templates.errors import FileError
 from templates.layouts.model import Filling, Layout, Live, Shown
+from templates.layouts.read import Filled, model_of, read_filled, read_sheet
+from templates.reading.files import open_book
+from templates.reading.options import ReadOptions
+from templates.reading.tables import read_table
 from templates.reports.model import Error
+from templates.saving import check_target
+from xlplugin.batch.filling import own_filling
 from xlplugin.batch.job import Job
 from xlplugin.batch.jobs import JOBS
-from xlplugin.batch.outcome import Stages
+from xlplugin.batch.outcome import Outcome, Stages, stage
 from xlplugin.batch.ranges import plan_ranges
-from xlplugin.cells.faults import ERROR_NUMBERS
+from xlplugin.batch.views import Planned
+from xlplugin.cells.faults import ERROR_NUMBERS, VALUE
 
 REPORT_TEMPLATE = "report"
 
 
 def write_template(name: str, path: Path) -> None:
     """Write a job's input workbook with example data, or the example of a report template."""
+    job = _job(name, path)
+    if job is None:
+        from templates.reports.branded import write_example  # openpyxl is slow to import
+
+        write_example(path)
+    else:
+        _write(job, job.layout, job.example, path)
+
+
+def fill_from(
+    name: str, source: Path, path: Path, reading: ReadOptions, stages: Stages | None = None
+) -> tuple[Filled, list[str]]:
+    """Write a job's workbook with the data of a file. Gives them, and what needs attention."""
+    job = _job(name, path)
+    if job is None:
+        raise FileError("A report template holds no data, so it takes no --from.")
+    check_target(path, source)
+    stage(stages, f"Reading {source.name}")
+    filled = _open(job.layout, source, reading)
+    return filled, list(_write(job, *own_filling(job, filled), path, stages).why)
+
+
+def _open(layout: Layout, source: Path, reading: ReadOptions) -> Filled:
+    book, main = open_book(source, reading), layout.items
+    if model_of(book):
+        return read_filled(book, layout, reading)
+    items = read_table(
+        book, main.synonyms, reading, over_time=bool(main.series), text_columns=main.text_columns
+    )
+    found = {side.sheet: read_sheet(book, side, reading, items) for side in layout.sides}
+    return Filled({}, items, {name: side for name, side in found.items() if side})
+
+
+def _job(name: str, path: Path) -> Job | None:
     key = name.strip().lower().replace("_", "-")
     if key != REPORT_TEMPLATE and key not in JOBS:
         raise FileError(f'There is no template "{name}". Choose from: {", ".join(JOBS)}, report.')
     if path.suffix.lower() != ".xlsx":
         raise FileError(f"Cannot write {path}: a template's name must end in .xlsx.")
-    if key == REPORT_TEMPLATE:
-        from templates.reports.branded import write_example
-
-        write_example(path)
-    else:
-        from templates.layouts.write import write_layout
-
-        job = JOBS[key]
-        write_layout(job.layout, job.example, _live(job, job.layout, job.example), path)
+    return JOBS.get(key)
 
 
-def _live(job: Job, layout: Layout, filling: Filling, stages: Stages | None = None) -> Live:
+def _write(
+    job: Job, layout: Layout, filling: Filling, path: Path, stages: Stages | None = None
+) -> Live:
+    from templates.layouts.write import write_layout
+
+    live = _live(job, _planned(layout, filling, stages))
+    stage(stages, "Writing the template")
+    write_layout(layout, filling, live, path)
+    return live
+
+
+def _planned(layout: Layout, filling: Filling, stages: Stages | None = None) -> Planned:
     """What the formulas give for the cells that are about to be written."""
     from templates.layouts.write import sheet_cells
 
     items, *sides = sheet_cells(layout, filling)
-    settings = [[f.label, filling.settings.get(f.name)] for f in layout.written_settings]
-    planned = plan_ranges(layout.name, items, settings, sides, stages)
-    why = [str(line) for (line,) in planned.cells("why")]
+    settings = [
+        [field.label, filling.settings.get(field.name)] for field in layout.written_settings
+    ]
+    return plan_ranges(layout.name, items, settings, sides, stages)
+
+
+def _live(job: Job, planned: Planned) -> Live:
+    """Data that give no plan yet, or not all of its tables, get the look of the example's."""
+    whole = all(map(planned.table, job.live))
+    model = planned if whole else _planned(job.layout, job.example)
+    assert isinstance(model.outcome, Outcome), model.outcome
     tables = []
     for key in job.live:
-        table = planned.table(key)
-        assert table is not None, why
-        rows = [[Error(c) if c in ERROR_NUMBERS else c for c in row] for row in planned.cells(key)]
-        tables.append(Shown(key, table.title, rows, [style for _, style in table.columns]))
-    first = planned.outcome.report.facts[0]
-    return Live(tables, why, first if first.style == "money" else None)
+        table = model.table(key)
+        assert table is not None, f"{job.layout.name} has no table {key} to show live"
+        cells = planned.cells(key) if planned.table(key) else [[VALUE]]
+        rows = [[Error(str(c)) if c in ERROR_NUMBERS else c for c in row] for row in cells]
+        tables.append(Shown(key, table.title, rows, table.columns))
+    total = model.outcome.report.facts[0]
+    if model is not planned or model.outcome.failures:
+        total = replace(total, value=None)
+    why = [str(line) for (line,) in planned.cells("why")]
+    return Live(tables, why, total if total.style == "money" else None)

@@ -1,34 +1,15 @@
-"""`lotwise template` and `lotwise run`."""
+"""`lotwise run`."""
 
 from pathlib import Path
 from typing import Annotated
 
 import typer
 
-from templates.errors import FileError
 from templates.reading.options import ReadOptions
-from xlplugin.batch.jobs import JOBS
 from xlplugin.batch.reporting import counted
 from xlplugin.batch.run import each_run
-from xlplugin.batch.template import write_template
 from xlplugin.cli import _options as shared
 from xlplugin.cli._app import SOME_FAILED, UNUSABLE, app, say, summarise, working
-
-
-@app.command()
-def template(
-    model: Annotated[
-        str, typer.Argument(help=f"One of {', '.join(JOBS)}; or report, for --report-template.")
-    ],
-    output: Annotated[Path, typer.Option("--output", "-o", help="The .xlsx file to write.")],
-    force: Annotated[bool, typer.Option("--force", help="Replace the file if it exists.")] = False,
-) -> None:
-    """Write a model's input workbook, with example data."""
-    with working():
-        if output.is_file() and not force:
-            raise FileError(f"{output} exists, and may hold your data. To replace it, add --force.")
-        write_template(model, output)
-    say(f"Written to {output}")
 
 
 @app.command()

@@ -111,7 +111,7 @@ LAYOUT = Layout(
 def write(path, rows, periods, first="Item"):
     orders = [["Bolt", date(2026, 1, 12)], ["Bolt", date(2026, 2, 2)]]
     filling = Filling(rows, {"today": date(2026, 1, 5)}, periods, (orders,))
-    shown = Shown("plan", "Plan", [[first], *(row[:1] for row in rows)], ["text"])
+    shown = Shown("plan", "Plan", [[first], *(row[:1] for row in rows)], [("Item", "text")])
     write_layout(LAYOUT, filling, Live([shown], ["a < b & c"]), path)
     assert_sound(path)
     return {grid.name: grid.rows for grid in open_book(path, ReadOptions()).grids}

@@ -1,0 +1,99 @@
+"""`lotwise template NAME --from FILE`: the template plans what the file itself does."""
+
+from pathlib import Path
+
+import pytest
+from openpyxl import load_workbook
+
+from templates.errors import FileError
+from templates.reading.options import ReadOptions
+from tests.xlplugin.batch.sheets import AWKWARD_NAMES, rows_of, run, set_setting, table
+from tests.xlplugin.batch.test_template_files import assert_sound
+from xlplugin.batch.jobs import JOBS
+from xlplugin.batch.template import fill_from
+
+
+def filled_from(name, source):
+    path = source.with_name("filled.xlsx")
+    _, why = fill_from(name, source, path, ReadOptions())
+    assert_sound(path)
+    return path, why
+
+
+def csv_file(folder, *lines):
+    (folder / "own.csv").write_text("\n".join(lines), encoding="utf-8")
+    return folder / "own.csv"
+
+
+@pytest.mark.parametrize("name", JOBS)
+def test_a_template_filled_from_itself_plans_the_same(template, name):
+    source = template(name)
+    path, _ = filled_from(name, source)
+    assert rows_of(path, "Live") == rows_of(source, "Live")
+
+
+def test_an_older_file_keeps_its_data_and_settings_and_gets_new_live_sheets(tmp_path):
+    workbook = load_workbook(Path(__file__).with_name("stored") / "1/dynamic-joint.xlsx")
+    set_setting(workbook, "Method", "greedy")
+    workbook.save(tmp_path / "old.xlsx")
+    path, _ = filled_from("dynamic-joint", tmp_path / "old.xlsx")
+    assert ["Method", "greedy"] in [row[:2] for row in rows_of(path, "Start")]
+    assert rows_of(path, "Live")[6:] == table(run(tmp_path / "old.xlsx"), "plan").rows
+
+
+def test_a_long_export_with_units_and_awkward_names(tmp_path):
+    lines = [
+        f"{name};2026-01-{5 + 7 * t:02};{quantity};500,5;104;14"
+        for name in AWKWARD_NAMES
+        for t, quantity in enumerate((0, 0, 80, 70))
+    ]
+    header = "Material;Date;Quantity;Order cost;Holding cost (per year);Lead time (days)"
+    source = csv_file(tmp_path, header, *lines)
+    path, _ = filled_from("lot-sizing", source)
+    plan = table(run(path), "plan").rows
+    assert plan == table(run(source), "plan").rows == [[n, 150, 0, 0, 0] for n in AWKWARD_NAMES]
+    assert rows_of(path, "Live")[6:] == plan
+    assert len(rows_of(path, "Receipts")) == 3  # no example row is left
+    assert not [cell for cell in load_workbook(path)["Items"]["A"] if cell.data_type == "f"]
+
+
+def test_columns_that_the_template_knows_but_does_not_show_are_added(tmp_path):
+    header = "Item,Setup cost,Unit cost,Holding rate,Week 1,Week 2,Week 3"
+    source = csv_file(tmp_path, header, "Bolt,500,100,2%,90,120,80", "Nut,100,20,5%,40,x,90")
+    path, why = filled_from("lot-sizing", source)
+    assert table(run(path), "plan").rows == table(run(source), "plan").rows
+    assert why[0].startswith("Nut (Items, cell ")
+    assert rows_of(path, "Live")[2][0] == "Total cost: unknown"
+
+
+def test_what_the_file_lacks_is_left_blank_to_fill_in(tmp_path):
+    lines = ("Item,Vendor,Week 1,Week 2", "Bolt,Acme,9,9", "Nut,acme,4,4", "Pin,Zeta,1,1")
+    path, why = filled_from("dynamic-joint", csv_file(tmp_path, *lines))
+    assert rows_of(path, "Suppliers")[3:] == [["Acme", None], ["Zeta", None]]
+    assert rows_of(path, "Live")[5][0] == "#VALUE!"
+    assert why[0] == "No item can be planned:"
+    workbook = load_workbook(path)
+    for row in (4, 5, 6):
+        workbook["Items"].cell(row, 3).value = workbook["Items"].cell(row, 4).value = 1
+    workbook["Suppliers"]["B4"] = workbook["Suppliers"]["B5"] = 100
+    workbook.save(path)
+    assert table(run(path), "plan").rows == [["Bolt", 18, 0], ["Nut", 8, 0], ["Pin", 2, 0]]
+
+
+def test_the_command_says_what_it_took_and_what_it_left(lotwise, tmp_path):
+    csv_file(tmp_path, "Item,Colour code,Setup cost,Week 1,Week 2", "Bolt,17,5,9,9", "Nut,17,5,1,1")
+    done = lotwise("template", "stability", "--from", "own.csv", "-o", "ours.xlsx")
+    assert done.returncode == 0
+    assert all(text in done.stdout for text in ("Colour code", "Holding cost is blank"))
+    assert [row[0] for row in rows_of(tmp_path / "ours.xlsx", "Items")[3:]] == ["Bolt", "Nut"]
+
+
+def test_the_source_is_never_replaced_and_a_bad_one_leaves_no_file(template, tmp_path):
+    source = template("series")
+    with pytest.raises(FileError, match="it is an input file"):
+        fill_from("series", source, source, ReadOptions())
+    with pytest.raises(FileError, match="takes no --from"):
+        filled_from("report", source)
+    with pytest.raises(FileError, match="no header row"):
+        filled_from("stability", csv_file(tmp_path, "nothing,here", "at,all"))
+    assert not (tmp_path / "filled.xlsx").exists()

@@ -1,0 +1,65 @@
+"""A planner's own tables, as the reader gives them, put into the places of a template."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+
+from templates.layouts.model import Field, Filling, Layout, TableLayout
+from templates.layouts.read import Filled
+from templates.reading.tables import ItemTable
+from xlplugin.batch.job import Job
+from xlplugin.batch.units import _unit as stated_unit
+
+Rows = list[list[object]]
+
+
+def own_filling(job: Job, filled: Filled) -> tuple[Layout, Filling]:
+    """The data, and the job's layout with whatever further columns and headings they need."""
+    layout = job.layout
+    found = [filled.items, *(filled.sides.get(side.sheet) for side in layout.sides)]
+    tables, rows = zip(*map(_placed, layout.tables, found), strict=True)
+    sides = [
+        own or _named_elsewhere(side, tables, rows)
+        for side, own in zip(tables[1:], rows[1:], strict=True)
+    ]
+    # Of the example's settings, only those that say nothing about its items may stay.
+    usual = [f.name for f in layout.settings if f.choices or f.name == "time_limit"]
+    settings = {name: job.example.settings.get(name) for name in usual}
+    settings |= {name: setting.value for name, setting in filled.settings.items()}
+    periods = {sheet: side.periods for sheet, side in filled.sides.items() if side.periods}
+    return (
+        replace(layout, items=tables[0], sides=tables[1:]),
+        Filling(rows[0], settings, filled.items.periods, sides, periods),
+    )
+
+
+def _placed(table: TableLayout, found: ItemTable | None) -> tuple[TableLayout, Rows]:
+    if found is None:
+        return table, []
+    fields = [*table.columns, *(f for f in table.unwritten if f.name in found.columns)]
+    blank = [None] * len(found.ids)
+    columns = [found.columns.get(field.name, blank) for field in fields]
+    fields = [_as_headed(field, found.headings.get(field.name, "")) for field in fields]
+    series = found.series if table.series else [[]] * len(found.ids)
+    rows = [
+        [*cells, *over_time]
+        for *cells, over_time in zip(found.ids, *columns, series, strict=True)
+        if not table.by_item or any(over_time)
+    ]
+    return replace(table, columns=tuple(fields)), rows
+
+
+def _as_headed(field: Field, heading: str) -> Field:
+    """Figures in days or per year keep the heading that says so, by which a run converts them."""
+    return replace(field, label=heading, unit="") if stated_unit(heading) else field
+
+
+def _named_elsewhere(
+    side: TableLayout, tables: Sequence[TableLayout], rows: Sequence[Rows]
+) -> Rows:
+    """A row to fill in for each supplier or machine that another table names."""
+    for table, own in zip(tables, rows, strict=True):
+        for c, field in enumerate(table.columns, start=1):
+            if field.label == side.key.label and side.key.label != table.key.label:
+                names = {str(row[c]).casefold(): row[c] for row in reversed(own) if row[c]}
+                return [[names[key]] for key in sorted(names)]
+    return []
