@@ -21,8 +21,11 @@ from engine.evidence import Deadline
 
 def echelon_bound(
     relaxed: Relaxation, costs: Floats, rounds: int, deadline: Deadline
-) -> tuple[Floats, Floats]:
-    """A bound for each part, and its charges. The `costs` of known plans only size the steps."""
+) -> tuple[Floats, Floats, Floats]:
+    """A bound for each part, its charges, and how often the relaxed plans order in each period.
+
+    The `costs` of known plans only size the steps.
+    """
     network = relaxed.network
     items, part = network.items, network.part
     weight = relaxed.stake / relaxed.rate * (items.level > 0)[:, None]
@@ -30,11 +33,14 @@ def echelon_bound(
     patience = min(max(rounds // 40, 2), 15)
 
     centre, trial, direction = np.zeros((3, *network.shape))
+    lean = np.full(network.shape, 0.5)
     best, step = np.full(len(costs), -np.inf), np.full(len(costs), 0.3)
     stalled = np.zeros(len(costs), dtype=np.int64)
     for turn, _ in enumerate(paced(rounds, share_of(deadline, 0.8))):
-        value, lack = _steering(relaxed, trial, surplus)
-        direction += max(0.03, 1 / (1 + min(turn / 2, 2 + turn / 10))) * (lack - direction)
+        value, released = _steering(relaxed, trial, surplus)
+        lack, recent = relaxed.lack(released), max(0.03, 1 / (1 + min(turn / 2, 2 + turn / 10)))
+        direction += recent * (lack - direction)
+        lean += recent * ((steps(released) > 0) - lean)
         better = value > best
         onward = better & (network.by_part(lack * direction * weight) > 0)
         stalled = np.where(better, 0, stalled + 1)
@@ -48,11 +54,11 @@ def echelon_bound(
         size = step * np.maximum(costs - best, 0.0) / np.where(length > 0, length, 1.0)
         trial = np.maximum(centre + size[part, None] * move * weight, 0.0)
     charges = relaxed.settled(from_the_end(centre))
-    return _proven(relaxed, charges, deadline), charges
+    return _proven(relaxed, charges, deadline), charges, lean
 
 
 def _steering(relaxed: Relaxation, rises: Floats, surplus: Floats) -> tuple[Floats, Floats]:
-    """The value of the charges that fall by `rises` after each period, and its gradient.
+    """The value of the charges that fall by `rises` after each period, and the plan that has it.
 
     An item with a price below 0 makes a moderate `surplus`, which steers towards settled charges.
     """
@@ -66,7 +72,7 @@ def _steering(relaxed: Relaxation, rises: Floats, surplus: Floats) -> tuple[Floa
         value += (surplus * lowest)[:, 0]
         since = np.arange(items.periods) >= price.argmin(axis=1)[:, None]
         released += surplus * (lowest < 0) * since
-    return network.by_part(value + relaxed.fixed), relaxed.lack(released)
+    return network.by_part(value + relaxed.fixed), released
 
 
 def _ordering(relaxed: Relaxation, price: Floats, released: Floats) -> Floats:

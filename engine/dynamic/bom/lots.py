@@ -54,6 +54,7 @@ def _lots(
     if minimum is not None:
         small = np.flatnonzero(minimum[0])
         filled = before[:, small] + minimum[0][small, 0]
+        lost = np.maximum(price[:, small], 0.0)
         carried = np.arange(periods, 0, -1)[:, None] * minimum[1][small, 0]
 
     count = np.arange(periods, dtype=np.int16)[:, None]
@@ -68,7 +69,10 @@ def _lots(
             np.putmask(options[:t], reach[:t] < need[k], np.inf)
         if minimum is not None:
             lacking = np.maximum(filled[: k + 1] - need[k, small], 0.0)
-            options[:, small] += lacking * carried[periods - k - 1 :]
+            wasted = np.where(
+                need[k, small] < need[-1, small], carried[periods - k - 1 :], lost[: k + 1]
+            )
+            options[:, small] += lacking * wasted
         least = np.minimum.reduce(options)
         np.maximum.reduce((options == least) * count[: k + 1], out=start[k])
         np.copyto(best, least, where=busy[k])
@@ -105,12 +109,15 @@ def fitted(items: Items, need: Floats, aim: Floats, eager: Bools | None = None) 
     rows = np.flatnonzero(items.smallest > items.pack)
     if not rows.size:
         return aim
-    due = need[rows] if eager is None else np.where(eager[rows], aim[rows], need[rows])
+    due = need[rows] if eager is None else np.where(eager[rows, :1], aim[rows], need[rows])
     due = (due - items.at_arrival(NOISE * items.turnover)[rows]).T * (1 - NOISE)
     smallest, largest, sums = items.smallest[rows, 0], items.largest[rows, 0], aim[rows].T
-    total = np.zeros(len(rows))
+    total, whole = np.zeros(len(rows)), need[rows, -1]
+    # A last order of less than the minimum would be left over, so the one before may take it.
+    nearly = whole - smallest * (eager is not None and eager[rows, -1])
     for t in range(items.periods):
-        raised = np.minimum(np.maximum(sums[t], total + smallest), total + largest)
+        raised = np.maximum(sums[t], total + smallest)
+        raised = np.minimum(np.maximum(raised, whole * (raised > nearly)), total + largest)
         sums[t] = total = np.where(total < due[t], raised, total)
     released = aim.copy()
     released[rows] = sums.T

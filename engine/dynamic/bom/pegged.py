@@ -6,9 +6,7 @@ requirement then takes its own cheapest way. Whatever the division, these costs 
 (the dual of the multi-commodity formulation). It is raised by moving setup cost onto the
 requirements that do use a period.
 
-Stock and receipts are given to the requirements that are due first. A real plan may draw on them
-in another order, so a later requirement's component is not held to be there before the last of
-those is due. Charges, as in `echelon`, stand in for what that lets pass.
+Charges, as in `echelon`, stand in for the links that `trees` leaves out.
 """
 
 from dataclasses import dataclass
@@ -17,16 +15,16 @@ from typing import TYPE_CHECKING
 import numpy as np
 from numpy.typing import NDArray
 
-from engine.arrays import Floats
+from engine.arrays import Bools, Floats
 from engine.dynamic.bom.effort import paced, share_of
-from engine.dynamic.bom.network import Network, from_the_end, steps
+from engine.dynamic.bom.network import from_the_end, steps
 from engine.dynamic.bom.relaxation import Relaxation
+from engine.dynamic.bom.trees import Index, Netted, Nodes
 from engine.evidence import Deadline
 
 if TYPE_CHECKING:
     from scipy.sparse import csr_array
 
-Index = NDArray[np.intp]
 Table = NDArray[np.floating]
 
 _FIRST_STEP, _LAST_STEP = 0.6, 0.02
@@ -34,38 +32,6 @@ _REFRESH = 5
 """Rounds between two updates of the prices, and of the claims' scale."""
 _AVERAGED = 0.2
 """The last share of the rounds, whose mean gives the bound."""
-
-
-class Netted:
-    """Requirements when nothing is early. Tables are by the period in which they are drawn."""
-
-    def __init__(self, relaxed: Relaxation) -> None:
-        network, items = relaxed.network, relaxed.network.items
-        ends = items.level[:, None] == 0
-        wanted = np.where(ends, items.at_release(network.least), relaxed.wanted)
-        own = np.maximum(steps(wanted), 0.0)
-        released, net, gross = np.zeros((3, *network.shape))
-        for level in network.levels:
-            rows, drawn = level.rows, level.parents @ released
-            short = np.maximum(wanted[rows] + drawn, 0.0) * level.items.reachable
-            short = np.maximum.accumulate(short, axis=1)
-            short = np.maximum.accumulate(short * (steps(short) > level.items.noise(drawn)), axis=1)
-            net[rows], gross[rows] = steps(short), own[rows] + steps(drawn)
-            released[rows] = level.items.at_arrival(short)
-        self.share = np.minimum(net / np.where(gross > 0, gross, np.inf), 1.0)
-        """Of each period's requirements, what stock and receipts leave to be released."""
-        self.own = own * self.share
-        t = np.arange(items.periods)
-        served = (gross - net > items.noise(gross)) | ((gross > 0) & ~items.reachable)
-        self.served_until = np.maximum.accumulate(np.where(served, t, -1), axis=1)
-
-        nodes = np.sign(self.own)
-        for level in network.levels:
-            rows = level.rows
-            nodes[rows] = (nodes[rows] + level.parents.sign() @ nodes) * (self.share[rows] > 0)
-            nodes[rows] = level.items.at_arrival(nodes[rows]) * level.items.may_release
-        self.nodes = network.by_part(nodes)
-        """For each part, the nodes in the trees of all its requirements."""
 
 
 @dataclass(eq=False)
@@ -77,8 +43,6 @@ class _Tier:
     """
 
     item: Index
-    latest: Index
-    """The period of its release at lag 0."""
     units: Floats
     slack: NDArray[np.int8]
     """The most lag that the node above can force on it."""
@@ -86,7 +50,7 @@ class _Tier:
     upward: "csr_array | None"
     """Adds the flattened table of this tier's costs to that of the tier above."""
     cell: Index
-    """The place of the item and `latest` in a table that `_Forest.padded` has made."""
+    """The place of its release at lag 0, in a table that `_Forest.padded` has made."""
     claim: Table
     """Its claim on the setup cost, relative to the other nodes' claims on the same release."""
     price: Table
@@ -95,45 +59,33 @@ class _Tier:
 
 
 class _Forest:
-    def __init__(self, relaxed: Relaxation, lags: int) -> None:
-        network, items = relaxed.network, relaxed.network.items
-        self.netted, self.lead, self.lags = Netted(relaxed), items.lead[:, 0], lags
+    def __init__(self, netted: Netted, most: int, lags: int) -> None:
+        items, trees = netted.network.items, netted.trees(most)
+        self.netted, self.cut, self.lags = netted, trees.cut, lags
         self.width = lags + items.periods
         self.lag = np.arange(lags, dtype=np.int8)[:, None]
         self.setup = self.padded(items.setup_cost, 0.0)
         self.tiers: list[_Tier] = []
+        for nodes in trees.tiers:
+            self.tiers.append(self._tier(nodes))
 
-        item, period = self.netted.own.nonzero()
-        self._grow(item, period, self.netted.own[item, period], item, None)
-        while True:
-            last = self.tiers[-1]
-            lines = network.components[last.item].tocoo()
-            each = lines.data * self.netted.share[lines.col, last.latest[lines.row]]
-            above, item, each = lines.row[each > 0], lines.col[each > 0], each[each > 0]
-            if not each.size:
-                break
-            self._grow(item, last.latest[above], last.units[above] * each, above, each)
-
-    def _grow(
-        self, item: Index, drawn: Index, units: Floats, above: Index, each: Floats | None
-    ) -> None:
+    def _tier(self, nodes: Nodes) -> _Tier:
         from scipy.sparse import csr_array, identity, kron
 
-        item, above, upward = item.astype(np.intp), above.astype(np.intp), None
-        latest = (drawn - self.lead[item]).astype(np.intp)
-        until = self.netted.served_until[item, drawn]
+        item, drawn, units, above, _ = nodes
+        until, upward = self.netted.served_until[item, drawn], None
         slack = np.minimum(np.where(until < 0, self.lags, drawn - until), self.lags - 1)
-        if each is not None:
+        if self.tiers:
             ends = (above.astype(np.int32), np.arange(len(item), dtype=np.int32))
-            one = csr_array((each, ends), shape=(len(self.tiers[-1].item), len(item)))
+            wholes = self.tiers[-1].units
+            one = csr_array((units / wholes[above], ends), shape=(len(wholes), len(item)))
             upward = csr_array(kron(identity(self.lags), one, format="csr"))
         claim = np.exp(-0.7 * np.minimum(self.lag, 15), dtype=np.float32).repeat(len(item), axis=1)
         claim[-1] = 0.0
-        cell = item * self.width + self.lags + latest
+        lead = self.netted.network.items.lead[item, 0].astype(np.intp)
+        cell = item * self.width + self.lags + drawn - lead
         tables = (claim, np.zeros_like(claim), np.zeros_like(claim))
-        self.tiers.append(
-            _Tier(item, latest, units, slack.astype(np.int8), above, upward, cell, *tables)
-        )
+        return _Tier(item, units, slack.astype(np.int8), above, upward, cell, *tables)
 
     def padded(self, table: Floats, before: float) -> Floats:
         """A table of items × periods, flattened, with room for periods before the first."""
@@ -214,34 +166,49 @@ def _at(lag: NDArray[np.int8]) -> Index:
     return lag.astype(np.intp) * len(lag) + np.arange(len(lag))
 
 
-def lags_for(network: Network, released: Floats) -> int:
+def lags_for(relaxed: Relaxation, released: Floats) -> int:
     """Enough for nearly all the setup cost of this plan, going by how long its lots last."""
-    items, count = network.items, (steps(released) > 0).sum(axis=1)
+    items, count = relaxed.network.items, (steps(released) > 0).sum(axis=1)
     order = count.argsort(kind="stable")
     spent = (count * items.setup_cost.mean(axis=1))[order].cumsum()
     fewest = count[order][spent.searchsorted(0.01 * spent[-1])]
+    if _falling(relaxed).any() and items.periods <= 30:
+        fewest = 1
     return int(min(max(1.5 * items.periods / max(fewest, 1) + 2, 10), items.periods + 1, 100))
 
 
+def _falling(relaxed: Relaxation) -> Bools:
+    """A column that marks the components of a parent that is cheaper to release early."""
+    early = (steps(relaxed.price)[:, 1:] > 0) & relaxed.network.items.may_release[:, 1:]
+    return relaxed.network.parents @ early.sum(axis=1, keepdims=True) > 0
+
+
 def pegged_bound(
-    relaxed: Relaxation, charges: Floats, lags: int, rounds: int, deadline: Deadline
-) -> Floats:
-    """A bound for each part. The `charges` of `echelon_bound` are a start for its own."""
-    network, forest = relaxed.network, _Forest(relaxed, lags)
-    items, rate = network.items, relaxed.rate
-    # The trees keep parents after their components, except around stock and at the last lag.
-    falling = network.anywhere(steps(relaxed.price)[:, 1:] > 0)
-    charged = (items.level[:, None] > 0) & (relaxed.leftovers | falling[network.part, None])
-    early = np.arange(items.periods) < forest.netted.served_until[:, -1:]
-    rises = steps(charges[:, ::-1])[:, ::-1] * charged * (early | falling[network.part, None])
+    relaxed: Relaxation, charges: Floats, most: int, lags: int, rounds: int, deadline: Deadline
+) -> tuple[Floats, Floats]:
+    """A bound for each part, and how often the relaxed plans order in each period, from 0 to 1.
+
+    `most` limits the nodes, as in `Netted.trees`. The `charges` of `echelon_bound` are a start.
+    """
+    network, netted = relaxed.network, Netted(relaxed)
+    items, rate, forest = network.items, relaxed.rate, _Forest(netted, most, lags)
+    # The trees keep parents after components, except around stock, cuts and the last lag.
+    loose = np.where(_falling(relaxed) & (lags <= items.periods), 1.0, forest.cut)
+    charged = (items.level[:, None] > 0) & (relaxed.leftovers | (loose > 0))
+    early = np.arange(items.periods) < netted.served_until[:, -1:]
+    rises = steps(charges[:, ::-1])[:, ::-1] * charged * np.where(early, 1.0, loose)
     charges = relaxed.settled(from_the_end(rises))
+    due, ordering, counted = items.at_arrival(netted.net), np.zeros(network.shape), 0
     least = 1e-6 * items.setup_cost.mean(axis=1) / rate[:, 0]
     claimed, averaged, total = forest.claimed(), 0, np.zeros(network.shape)
     forest.set_prices(relaxed.charged(charges), np.float32)
     for turn, done in enumerate(paced(rounds, share_of(deadline, 0.93))):
         step = _FIRST_STEP * (_LAST_STEP / _FIRST_STEP) ** done
-        lack = np.clip(relaxed.lack(forest.follow(claimed, step)) / rate, -3, 3)
-        rises = np.maximum(rises + 0.1 * step * relaxed.stake * lack * charged, 0.0)
+        released = forest.follow(claimed, step)
+        if done > 1 - _AVERAGED:
+            ordering, counted = ordering + (steps(released) > due / 2), counted + 1
+        lack = np.clip(relaxed.lack(released) / rate, -3, 3)
+        rises = np.maximum(rises + 0.07 * step * relaxed.stake * lack * charged, 0.0)
         if turn % _REFRESH == 0:
             claimed = forest.rescale(claimed, least, averaged=done > 1 - _AVERAGED)
             if done > 1 - _AVERAGED:
@@ -258,4 +225,5 @@ def pegged_bound(
     roots = forest.tiers[0]
     value = forest.cheapest(forest.claimed())[1] * roots.units
     value = np.bincount(roots.item, value, network.shape[0]) + relaxed.fixed
-    return network.by_part(value + (charges * steps(relaxed.wanted)).sum(axis=1))
+    value += (charges * steps(relaxed.wanted)).sum(axis=1)
+    return network.by_part(value), ordering / max(counted, 1)

@@ -13,11 +13,12 @@ from engine.dynamic.bom.effort import share_of
 from engine.dynamic.bom.explosion import explode, least_short
 from engine.dynamic.bom.mip import TOLERANCE, cheapest_plan
 from engine.dynamic.bom.network import Network, network_of
-from engine.dynamic.bom.pegged import Netted, lags_for, pegged_bound
+from engine.dynamic.bom.pegged import lags_for, pegged_bound
 from engine.dynamic.bom.problem import BomProblem
 from engine.dynamic.bom.relaxation import Relaxation
 from engine.dynamic.bom.result import BomPlan, RuleCost, evaluate, unavoidable
 from engine.dynamic.bom.search import better_of, improve
+from engine.dynamic.bom.trees import Netted
 from engine.dynamic.lot_sizing.planning import METHODS as RULES
 from engine.dynamic.lot_sizing.planning import OPTIMAL as EACH_OPTIMAL
 from engine.errors import InputError
@@ -28,6 +29,8 @@ METHODS = (TOGETHER, *RULES)
 
 _SMALL, _MIDDLING = 400, 1_500
 """Items × periods of the parts that HiGHS is given at once, and of those it is given at last."""
+
+_FEWEST_ROUNDS = 150
 
 _CLOSE_ENOUGH = 5e-4
 """The gap at which work stops on a part that is not small."""
@@ -94,6 +97,8 @@ class _Best:
         self.bound = np.minimum(self.unavoidable, self.cost)
         self.size = np.bincount(network.part) * network.items.periods
         self.charges = np.zeros(network.shape)
+        self.lean = np.full(network.shape, 0.5)
+        """How much a relaxation speaks for an order in each period, from 0 to 1."""
         self.rules: dict[str, RuleCost] = {}
 
     def stages(self, problem: BomProblem) -> list[Callable[[], None]]:
@@ -103,8 +108,8 @@ class _Best:
         return [
             lambda: self.try_rules(problem, first, None if all_rules < 1.0 else self.deadline),
             self.solve_chains,
-            lambda: self.search(0.3 if rest else 0.12, thorough=False),
             self.bound_by_items,
+            lambda: self.search(0.3 if rest else 0.1, thorough=False),
             lambda: self.solve_exactly(self.size <= _SMALL),
             self.bound_by_requirements,
             lambda: self.try_rules(problem, rest, self.deadline),
@@ -169,7 +174,13 @@ class _Best:
             sweeps = min(100 + largest, 3_000) if thorough else min(10 + largest // 8, 400)
             allowed = share_of(self.deadline, min(1.0, 2.5 * share) if largest > _MIDDLING else 0.5)
             found = improve(
-                some, released, sweeps, share * self.seconds, allowed, seed=int(thorough)
+                some,
+                released,
+                sweeps,
+                share * self.seconds,
+                allowed,
+                self.lean[rows],
+                seed=int(thorough),
             )
             self.offer(parts, some, better_of(some, released, found))
 
@@ -179,35 +190,37 @@ class _Best:
             some = self.network.take(rows)
             rounds = int(0.12 * self.seconds / effort.echelon_round(some))
             rounds = min(rounds, 40 + int(self.size[parts].max()) // 2, 1_500)
-            allowed = share_of(self.deadline, 0.4 if rounds > 30 else 0.9)
-            bound, self.charges[rows] = echelon_bound(
+            allowed = share_of(self.deadline, 0.35)
+            bound, self.charges[rows], self.lean[rows] = echelon_bound(
                 Relaxation(some), self.cost[parts], rounds, allowed
             )
             self.prove(parts, bound)
 
     def bound_by_requirements(self) -> None:
-        """For the parts with the fewest nodes, as many as allow enough rounds."""
-        seconds, parts = 0.25 * self.seconds, self.open()
-        if not parts.any() or effort.pegged_round(0, self.size[parts].min()) * 100 > seconds:
+        """With trees as whole as allow enough rounds."""
+        seconds, parts = 0.3 * self.seconds, self.open()
+        cells = self.size[parts].sum()
+        if not cells or effort.pegged_round(30 * cells, cells) * _FEWEST_ROUNDS > seconds:
             return
-        if self.deadline.remaining < effort.explosion(self.network):
+        rows = self.network.rows_of(parts)
+        relaxed = Relaxation(self.network.take(rows))
+        netted, lags = Netted(relaxed), lags_for(relaxed, self.released[rows])
+        for most in (200, 50, 24, 16, 12, 8, 6, 4, 3, 2):
+            size = netted.count(most) * lags
+            rounds = min(int(seconds / effort.pegged_round(size, cells)), 1_500)
+            if (
+                rounds >= _FEWEST_ROUNDS * (2 if most > 2 else 1)
+                and size <= effort.MOST_PEGGED_CELLS
+            ):
+                break
+        else:
             return
-        lags = lags_for(self.network, self.released)
-        cells = Netted(Relaxation(self.network)).nodes * lags
-        order = np.flatnonzero(parts & (cells > 0))
-        order = order[cells[order].argsort(kind="stable")]
-        total = cells[order].cumsum()
-        rounds = seconds / np.asarray(effort.pegged_round(total, self.size[order].cumsum()))
-        fitting = np.flatnonzero((rounds >= 100) & (total <= effort.MOST_PEGGED_CELLS))
-        if fitting.size:
-            parts = np.isin(np.arange(len(parts)), order[fitting])
-            rows = self.network.rows_of(parts)
-            relaxed, count = (
-                Relaxation(self.network.take(rows)),
-                min(int(rounds[fitting[-1]]), 1_200),
+        if size and self.deadline.remaining > 30 * effort.pegged_round(size, cells):
+            allowed = share_of(self.deadline, 0.6)
+            bound, self.lean[rows] = pegged_bound(
+                relaxed, self.charges[rows], most, lags, rounds, allowed
             )
-            allowed = share_of(self.deadline, 0.55)
-            self.prove(parts, pegged_bound(relaxed, self.charges[rows], lags, count, allowed))
+            self.prove(parts, bound)
 
     def solve_exactly(self, among: Bools, *, last: bool = False) -> None:
         """One part after another, those with the most to gain for their size first."""

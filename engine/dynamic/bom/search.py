@@ -15,23 +15,34 @@ from engine.dynamic.bom.lots import cheapest_lots, fitted, topped_up
 from engine.dynamic.bom.network import Network, steps
 from engine.evidence import Deadline
 
+_TRUST = np.array([0.6, 1.0, 0.3, 0.8, 0.0, 0.5])
+"""For each copy, the share of its setup costs by which a relaxation may sway it at first."""
+
 _HOT, _COLD = 0.4, 0.02
 """The first and last size of the random changes, as shares of a usual setup cost."""
 
 
 def improve(
-    network: Network, start: Floats, sweeps: int, seconds: float, deadline: Deadline, seed: int
+    network: Network,
+    start: Floats,
+    sweeps: int,
+    seconds: float,
+    deadline: Deadline,
+    lean: Floats,
+    seed: int,
 ) -> Floats:
     """A plan from at most so many sweeps, or as many as should fit into `seconds`.
 
+    `lean`, from 0 to 1, is how much a relaxation speaks for an order in each period.
     A small network is searched in several copies at once, which costs little more than one.
     """
-    copies = min(max(5_000 // network.cells, 1), 6)
+    copies = min(max(5_000 // network.cells, 1), len(_TRUST))
     sweeps = max(min(sweeps, int(seconds / effort.sweep(network, copies))), 3)
     search = _Search(network.copies(copies) if copies > 1 else network, seed)
     released = start.repeat(copies, axis=0)
-    if sweeps >= 12:
-        released = search.anneal(released, sweeps * 3 // 4, effort.share_of(deadline, 0.75))
+    sway = (1 - 2 * lean.repeat(copies, axis=0)) * np.tile(_TRUST[:copies], len(lean))[:, None]
+    if sweeps >= 4:
+        released = search.anneal(released, sway, sweeps * 3 // 4, effort.share_of(deadline, 0.75))
     for _ in paced(max(sweeps // 10, 1), deadline):
         released = search.shake(released, deadline)
     best = released[::copies]
@@ -52,7 +63,7 @@ class _Search:
         self.scarce = bool(stocked[network.component].any() or (items.largest < np.inf).any())
         """What a parent can draw early is limited, by stock, lead time or a maximum order."""
 
-    def anneal(self, released: Floats, sweeps: int, deadline: Deadline) -> Floats:
+    def anneal(self, released: Floats, sway: Floats, sweeps: int, deadline: Deadline) -> Floats:
         """Where a walk from `released` comes to rest. That may be dearer than its start."""
         network, setup = self.network, self.network.items.setup_cost
         own = setup.mean(axis=1) * (network.least[:, -1] > 0)
@@ -60,7 +71,8 @@ class _Search:
         for done in paced(sweeps, effort.share_of(deadline, 0.95)):
             scale = usual[network.part] ** (1 - done / 2) * own ** (done / 2)
             warmth = (_HOT * (1 - done) + _COLD * done) * scale[:, None]
-            noisy = np.maximum(setup - warmth * self.random.logistic(size=setup.shape), 0.0)
+            noisy = setup * (1 + sway * (1 - done))
+            noisy = np.maximum(noisy - warmth * self.random.logistic(size=setup.shape), 0.0)
             moved = self.sweep(released, noisy, bold=0.05)
             released = better_of(network, released, moved, noisy)
         for _ in paced(2, deadline):
@@ -100,7 +112,7 @@ class _Search:
                     items.smallest * bulky,
                     3 * items.holding_cost.mean(axis=1, keepdims=True),
                 )
-                eager = self.random.random(bulky.shape) < 0.5
+                eager = self.random.random((len(bulky), 2)) < 0.5
             aim = cheapest_lots(need, setup[rows], price[rows], limit, minimum)
             if limit is not None:
                 aim = topped_up(items, aim, price[rows], limit)

@@ -9,9 +9,10 @@ from engine.dynamic.bom import planning
 from engine.dynamic.bom.echelon import echelon_bound
 from engine.dynamic.bom.explosion import just_in_time
 from engine.dynamic.bom.network import network_of
-from engine.dynamic.bom.pegged import Netted, pegged_bound
+from engine.dynamic.bom.pegged import pegged_bound
 from engine.dynamic.bom.relaxation import Relaxation
 from engine.dynamic.bom.search import improve
+from engine.dynamic.bom.trees import Netted
 from engine.errors import InfeasibleError
 from engine.evidence import Deadline
 from tests.engine.dynamic.bom.reference import floors, optimum, product, replay
@@ -44,12 +45,12 @@ def test_the_plan_is_the_optimum_and_no_bound_exceeds_it(seed):
     network = network.with_floor(floor[network.items.row])
     costs = network.costs(plan.orders[network.items.row].cumsum(axis=1))
     relaxed = Relaxation(network)
-    bound, charges = echelon_bound(relaxed, 1.05 * costs, 40, Deadline(AMPLE))
+    bound, charges, _ = echelon_bound(relaxed, 1.05 * costs, 40, Deadline(AMPLE))
     assert (bound <= costs + 1e-6).all()
-    if Netted(relaxed).nodes.any():
-        assert (
-            pegged_bound(relaxed, charges, 3 + seed % 4, 40, Deadline(AMPLE)) <= costs + 1e-6
-        ).all()
+    if Netted(relaxed).net.any():
+        most, lags = 1 + seed % 3, 3 + seed % 4
+        bound, _ = pegged_bound(relaxed, charges, most, lags, 40, Deadline(AMPLE))
+        assert (bound <= costs + 1e-6).all()
 
 
 def test_a_surplus_is_made_where_it_uses_up_dearer_stock():
@@ -105,10 +106,10 @@ def test_a_chain_costs_what_facilities_in_series_do(seed, either_way):
 def test_the_search_and_the_bounds_close_in_without_highs():
     problem = bom_problem(**large_product(24, 16, 4, seed=1))
     network = network_of(problem)
-    costs = network.costs(improve(network, just_in_time(network), 80, AMPLE, Deadline(AMPLE), 0))
-    relaxed = Relaxation(network)
-    loose, charges = echelon_bound(relaxed, costs, 200, Deadline(AMPLE))
-    tight = pegged_bound(relaxed, charges, 10, 300, Deadline(AMPLE))
+    relaxed, start, ample = Relaxation(network), just_in_time(network), Deadline(AMPLE)
+    loose, charges, lean = echelon_bound(relaxed, network.costs(start), 200, ample)
+    costs = network.costs(improve(network, start, 80, AMPLE, ample, lean, seed=0))
+    tight, _ = pegged_bound(relaxed, charges, 50, 10, 300, ample)
     assert 0.97 * costs.sum() < loose.sum() < tight.sum() <= costs.sum() < 1.005 * tight.sum()
     assert costs.sum() < 0.97 * min(plan_bom(problem, rule).cost for rule in METHODS)
 
