@@ -101,23 +101,29 @@ def topped_up(items: Items, aim: Floats, price: Floats, reach: Floats) -> Floats
     return np.maximum.accumulate(raised, axis=1)
 
 
-def fitted(items: Items, need: Floats, aim: Floats, eager: Bools | None = None) -> Floats:
+def fitted(
+    items: Items, need: Floats, aim: Floats, price: Floats | None = None, eager: Bools | None = None
+) -> Floats:
     """`aim` with each order raised to the minimum. What that adds comes off the next order.
 
     An order that the surplus makes needless for the moment is put off, unless the item is `eager`.
+    Given prices, an order also takes a small rest that would leave much of a minimum order over.
     """
     rows = np.flatnonzero(items.smallest > items.pack)
     if not rows.size:
         return aim
-    due = need[rows] if eager is None else np.where(eager[rows, :1], aim[rows], need[rows])
+    due = need[rows] if eager is None else np.where(eager[rows], aim[rows], need[rows])
     due = (due - items.at_arrival(NOISE * items.turnover)[rows]).T * (1 - NOISE)
     smallest, largest, sums = items.smallest[rows, 0], items.largest[rows, 0], aim[rows].T
     total, whole = np.zeros(len(rows)), need[rows, -1]
-    # A last order of less than the minimum would be left over, so the one before may take it.
-    nearly = whole - smallest * (eager is not None and eager[rows, -1])
+    nearly = np.broadcast_to(whole, sums.shape)
+    if price is not None:
+        paid = np.maximum(price[rows].T, 1e-100)
+        last_order = items.setup_cost[rows, -1] + smallest * paid.min(axis=0)
+        nearly = whole - np.minimum(last_order / paid, smallest * (1 - NOISE))
     for t in range(items.periods):
         raised = np.maximum(sums[t], total + smallest)
-        raised = np.minimum(np.maximum(raised, whole * (raised > nearly)), total + largest)
+        raised = np.minimum(np.maximum(raised, whole * (raised > nearly[t])), total + largest)
         sums[t] = total = np.where(total < due[t], raised, total)
     released = aim.copy()
     released[rows] = sums.T

@@ -112,11 +112,11 @@ class _Search:
                     items.smallest * bulky,
                     3 * items.holding_cost.mean(axis=1, keepdims=True),
                 )
-                eager = self.random.random((len(bulky), 2)) < 0.5
+                eager = self.random.random(bulky.shape) < 0.5
             aim = cheapest_lots(need, setup[rows], price[rows], limit, minimum)
             if limit is not None:
                 aim = topped_up(items, aim, price[rows], limit)
-            moved[rows] = fitted(items, need, aim, eager)
+            moved[rows] = fitted(items, need, aim, price[rows], eager)
         return moved
 
     def _prices(self, served: Bools, waiting: Bools, opening: float) -> Floats:
