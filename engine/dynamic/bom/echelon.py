@@ -8,10 +8,10 @@ from dataclasses import replace
 
 import numpy as np
 
-from engine.arrays import Floats, chunks
+from engine.arrays import Bools, Floats, chunks
 from engine.dynamic.bom.effort import paced, share_of
 from engine.dynamic.bom.lots import cheapest_lots
-from engine.dynamic.bom.network import from_the_end, steps
+from engine.dynamic.bom.network import Network, from_the_end, steps
 from engine.dynamic.bom.relaxation import Relaxation
 from engine.dynamic.lot_sizing.planning import OPTIMAL
 from engine.dynamic.mrp.problem import mrp_problem
@@ -20,11 +20,12 @@ from engine.evidence import Deadline
 
 
 def echelon_bound(
-    relaxed: Relaxation, costs: Floats, rounds: int, deadline: Deadline
+    relaxed: Relaxation, costs: Floats, rounds: int, deadline: Deadline, start: Floats | None = None
 ) -> tuple[Floats, Floats, Floats]:
     """A bound for each part, its charges, and how often the relaxed plans order in each period.
 
-    The `costs` of known plans only size the steps.
+    The `costs` of known plans only size the steps. Given charges to `start` from, every round
+    keeps the minimum and maximum orders; otherwise only the last does.
     """
     network = relaxed.network
     items, part = network.items, network.part
@@ -33,11 +34,13 @@ def echelon_bound(
     patience = min(max(rounds // 40, 2), 15)
 
     centre, trial, direction = np.zeros((3, *network.shape))
+    if start is not None:
+        trial = steps(start[:, ::-1])[:, ::-1]
     lean = np.full(network.shape, 0.5)
     best, step = np.full(len(costs), -np.inf), np.full(len(costs), 0.3)
     stalled = np.zeros(len(costs), dtype=np.int64)
     for turn, _ in enumerate(paced(rounds, share_of(deadline, 0.8))):
-        value, released = _steering(relaxed, trial, surplus)
+        value, released = _steering(relaxed, trial, surplus, None if start is None else deadline)
         lack, recent = relaxed.lack(released), max(0.03, 1 / (1 + min(turn / 2, 2 + turn / 10)))
         direction += recent * (lack - direction)
         lean += recent * ((steps(released) > 0) - lean)
@@ -54,18 +57,21 @@ def echelon_bound(
         size = step * np.maximum(costs - best, 0.0) / np.where(length > 0, length, 1.0)
         trial = np.maximum(centre + size[part, None] * move * weight, 0.0)
     charges = relaxed.settled(from_the_end(centre))
-    return _proven(relaxed, charges, deadline), charges, lean
+    value = _each_alone(network, relaxed.charged(charges), deadline)[0] + relaxed.fixed
+    return network.by_part(value + (charges * steps(relaxed.wanted)).sum(axis=1)), charges, lean
 
 
-def _steering(relaxed: Relaxation, rises: Floats, surplus: Floats) -> tuple[Floats, Floats]:
+def _steering(
+    relaxed: Relaxation, rises: Floats, surplus: Floats, exact: Deadline | None
+) -> tuple[Floats, Floats]:
     """The value of the charges that fall by `rises` after each period, and the plan that has it.
 
     An item with a price below 0 makes a moderate `surplus`, which steers towards settled charges.
     """
     network, items = relaxed.network, relaxed.network.items
     price = relaxed.charged(from_the_end(rises))
-    released = cheapest_lots(network.least, items.setup_cost, price)
-    value = _ordering(relaxed, price, released) + (rises * relaxed.wanted).sum(axis=1)
+    value, released = _each_alone(network, price, exact)
+    value += (rises * relaxed.wanted).sum(axis=1)
     if surplus.any():
         price = np.where(items.may_release, np.minimum(price, 0.0), 0.0)
         lowest = price.min(axis=1, keepdims=True)
@@ -75,33 +81,33 @@ def _steering(relaxed: Relaxation, rises: Floats, surplus: Floats) -> tuple[Floa
     return network.by_part(value + relaxed.fixed), released
 
 
-def _ordering(relaxed: Relaxation, price: Floats, released: Floats) -> Floats:
-    orders = steps(released)
-    return (relaxed.network.items.setup_cost * (orders > 0) + price * orders).sum(axis=1)
+def limited_items(network: Network) -> Bools:
+    """The items whose minimum or maximum order can matter."""
+    items, total = network.items, network.least[:, -1:]
+    return (((items.smallest > items.pack) | (items.largest < total)) & (total > 0))[:, 0]
 
 
-def _proven(relaxed: Relaxation, charges: Floats, deadline: Deadline) -> Floats:
-    """The bound that settled charges give, with the limits on orders kept if there is time."""
-    network, items = relaxed.network, relaxed.network.items
-    price = relaxed.charged(charges)
-    value = _ordering(relaxed, price, cheapest_lots(network.least, items.setup_cost, price))
-    limited = (items.smallest > items.pack) | (items.largest < network.least[:, -1:])
-    sized = np.flatnonzero(limited & (network.least[:, -1:] > 0))
-    for run in chunks(len(sized), items.periods, cells=4_096):
-        if deadline.passed:
+def _each_alone(network: Network, price: Floats, exact: Deadline | None) -> tuple[Floats, Floats]:
+    """Each item's least cost and its plan, with the limits on orders kept while `exact` lasts."""
+    items = network.items
+    released = cheapest_lots(network.least, items.setup_cost, price)
+    limited = np.flatnonzero(limited_items(network) & (exact is not None))
+    for run in chunks(len(limited), items.periods, cells=12_000):
+        if exact is None or exact.passed:
             break
-        rows = sized[run]
-        some, paid = items.take(rows), np.maximum(price[rows], 0.0)
+        rows = limited[run]
+        some = items.take(rows)
+        lowest = price[rows].min(axis=1, keepdims=True, where=some.may_release, initial=0.0)
         alone = mrp_problem(steps(network.least[rows]), some.setup_cost, 0.0)
         alone = replace(
             alone,
-            lots=replace(alone.lots, unit_cost=paid),
+            lots=replace(alone.lots, unit_cost=np.maximum(price[rows] - lowest, 0.0)),
             min_order=some.smallest[:, 0],
             multiple=some.pack[:, 0],
             max_order=np.where(some.largest < np.inf, some.largest, 0.0)[:, 0],
         )
         orders, errors, unsettled = find_orders(alone, OPTIMAL)
         unsettled[list(errors)] = True
-        exact = (some.setup_cost * (orders > 0) + paid * orders).sum(axis=1)
-        value[rows] = np.where(unsettled, value[rows], np.maximum(value[rows], exact))
-    return network.by_part(value + relaxed.fixed + (charges * steps(relaxed.wanted)).sum(axis=1))
+        released[rows[~unsettled]] = orders[~unsettled].cumsum(axis=1)
+    orders = steps(released)
+    return (items.setup_cost * (orders > 0) + price * orders).sum(axis=1), released

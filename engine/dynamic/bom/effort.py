@@ -54,6 +54,10 @@ def echelon_round(network: Network) -> float:
     return 1e-4 + 1.2e-5 * periods + network.cells * (6e-8 + 2e-9 * periods)
 
 
+def exact_lots(network: Network, items: int) -> float:
+    return network.items.periods * (5e-4 + 6e-6 * items)
+
+
 def pegged_round(lagged_nodes: Floats | float, cells: Floats | float) -> Floats | float:
     return 6e-4 + 7e-9 * lagged_nodes + 1e-7 * cells
 

@@ -4,7 +4,6 @@ The variables are the running sums of releases, in packs where there are packs, 
 each release. Cuts on each item's net need through all levels (echelon stock) make it tight.
 """
 
-from functools import partial
 from typing import NamedTuple
 
 import numpy as np
@@ -14,21 +13,12 @@ from engine.dynamic.bom.network import Network, steps
 from engine.dynamic.bom.relaxation import Relaxation
 from engine.dynamic.mrp.grid import tidy
 from engine.evidence import Deadline
-from engine.silence import silence
+from engine.highs import solve_mip
 
 TOLERANCE = 1e-6
 """How far, relative to the cost, HiGHS's own figures may be from the recomputed ones."""
 
 _CUT_PERIODS = 8
-
-_HINTS = {
-    "mip_feasibility_tolerance": 1e-8,
-    "mip_heuristic_run_rins": False,
-    "mip_heuristic_run_rens": False,
-    "mip_heuristic_run_root_reduced_cost": False,
-    "mip_detect_symmetry": False,
-}
-"""Beside a good plan, the heuristics cost more than they find, and overrun the time limit."""
 
 
 class Outcome(NamedTuple):
@@ -176,43 +166,35 @@ class _Model:
                 self._enter(rows, self.setups[item, t + s], need / scale)
 
     def solve(self, size: float, deadline: Deadline) -> tuple[Floats | None, float]:
-        """A plan, and the most that any can save on the known one. `size` is a typical cost.
-
-        scipy cannot hand HiGHS a plan to start from. But HiGHS tries the point at which all
-        variables are 0, so each is measured from its value in the known plan.
-        """
-        from scipy.optimize import milp
+        """A better plan, and the most that any can save on the known one, of about this `size`."""
         from scipy.sparse import csr_array
 
         rows, columns, values = map(np.concatenate, zip(*self.entries, strict=True))
         lower = np.concatenate(self.lower)
-        lower = np.minimum(lower - np.bincount(rows, values * self.start[columns], len(lower)), 0.0)
-        sign = np.ones(len(self.cost))
-        sign[self.setups] = 1 - 2 * self.start[self.setups]
-        low, high = np.sort([(end - self.start) * sign for end in (self.low, self.high)], axis=0)
-        bounds = (np.minimum(low, 0.0), np.maximum(high, 0.0))
         ends = (rows.astype(np.int32), columns.astype(np.int32))
-        matrix = csr_array((values * sign[columns], ends), shape=(len(lower), len(sign)))
+        matrix = csr_array((values, ends), shape=(len(lower), len(self.cost)))
         money = size / 1e5
-        search = partial(milp, self.cost * sign / money, constraints=(matrix, lower, np.inf))
-        if deadline.passed:
-            return None, np.inf
+        cost, ranges = self.cost / money, (self.low, self.high)
+        model = (cost, matrix, (lower, lower + np.inf))
         # Presolve has been seen to cut off the optimum of a model like this one.
-        options = {"time_limit": deadline.remaining, "mip_rel_gap": 0.0, "presolve": False}
-        with silence():
-            try:
-                result = search(integrality=self.whole, bounds=bounds, options=options | _HINTS)
-            except AttributeError:  # a hint that this scipy has heard of but cannot set
-                result = search(integrality=self.whole, bounds=bounds, options=options)
-            if result.x is None or result.mip_dual_bound is None:
-                return None, np.inf
-            if result.fun > -1e-6:
-                return None, -money * result.mip_dual_bound
-            # With the whole numbers fixed, the rest is a vertex, free of the search's tolerances.
-            fixed = tuple(np.where(self.whole, np.rint(result.x), end) for end in bounds)
-            exact = search(bounds=fixed, options={"time_limit": 1.0}).x
-        found = self.start + sign * (result.x if exact is None else exact)
-        return self._plan(found), -money * result.mip_dual_bound
+        found = solve_mip(
+            *model,
+            self.whole,
+            deadline,
+            ranges=ranges,
+            presolve=False,
+            quick=True,
+            start=self.start,
+        )
+        if found.values is None:
+            return None, np.inf
+        saving = money * (cost @ self.start - found.bound)
+        if cost @ (self.start - found.values) < 1e-6:
+            return None, saving
+        # With the whole numbers fixed, the rest is a vertex, free of the search's tolerances.
+        low, high = (np.where(self.whole, np.rint(found.values), end) for end in ranges)
+        exact = solve_mip(*model, self.whole & False, Deadline(1.0), ranges=(low, high)).values
+        return self._plan(found.values if exact is None else exact), saving
 
     def _plan(self, values: Floats) -> Floats:
         """Running sums that change only at setups, and lie on the need where they are near it."""

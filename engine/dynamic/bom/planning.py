@@ -8,7 +8,7 @@ import numpy as np
 from engine.arrays import Bools, Floats, single
 from engine.dynamic.bom import effort
 from engine.dynamic.bom.chains import plain_chains, plan_chain
-from engine.dynamic.bom.echelon import echelon_bound
+from engine.dynamic.bom.echelon import echelon_bound, limited_items
 from engine.dynamic.bom.effort import share_of
 from engine.dynamic.bom.explosion import explode, least_short
 from engine.dynamic.bom.mip import TOLERANCE, cheapest_plan
@@ -22,7 +22,7 @@ from engine.dynamic.bom.trees import Netted
 from engine.dynamic.lot_sizing.planning import METHODS as RULES
 from engine.dynamic.lot_sizing.planning import OPTIMAL as EACH_OPTIMAL
 from engine.errors import InputError
-from engine.evidence import OPTIMAL_GAP, Deadline, Progress
+from engine.evidence import OPTIMAL_GAP, Deadline, Progress, load_scipy
 
 TOGETHER = "auto"
 METHODS = (TOGETHER, *RULES)
@@ -57,6 +57,7 @@ def plan_bom(
     if method not in METHODS:
         raise InputError(f"must be one of {', '.join(METHODS)}, not {method!r}", argument="method")
     seconds = single("time_limit", time_limit, "positive")
+    load_scipy()
     deadline = Deadline(seconds - effort.finishing(problem.items.lots.demand.size))
     network = network_of(problem)
     start = least_short(problem, network, Deadline(max(deadline.remaining / 3, 0.5)))
@@ -111,6 +112,7 @@ class _Best:
             self.bound_by_items,
             lambda: self.search(0.3 if rest else 0.1, thorough=False),
             lambda: self.solve_exactly(self.size <= _SMALL),
+            self.bound_with_limits,
             self.bound_by_requirements,
             lambda: self.try_rules(problem, rest, self.deadline),
             lambda: self.search(0.3, thorough=True),
@@ -195,6 +197,20 @@ class _Best:
                 Relaxation(some), self.cost[parts], rounds, allowed
             )
             self.prove(parts, bound)
+
+    def bound_with_limits(self) -> None:
+        """Charges that allow for minimum and maximum orders take slower rounds."""
+        limited = limited_items(self.network)
+        if (parts := self.open() & self.network.anywhere(limited)).any():
+            rows = self.network.rows_of(parts)
+            some = self.network.take(rows)
+            each = effort.echelon_round(some) + effort.exact_lots(some, int(limited[rows].sum()))
+            if (rounds := min(int(0.2 * self.seconds / each), 300)) >= 10:
+                allowed, start = share_of(self.deadline, 0.4), self.charges[rows]
+                bound, *_ = echelon_bound(
+                    Relaxation(some), self.cost[parts], rounds, allowed, start
+                )
+                self.prove(parts, bound)
 
     def bound_by_requirements(self) -> None:
         """With trees as whole as allow enough rounds."""
