@@ -57,6 +57,8 @@ class Sheet:
         self.sheet = sheet = workbook.create_sheet(name)
         self.rows = 0
         self.formulas: dict[str, Formula] = {}
+        self._spill = (0, 0)
+        """The last row and column of the formula that spills from column A."""
         self._styles: dict[Look, Any] = {}
         sheet.sheet_properties.pageSetUpPr = PageSetupProperties(fitToPage=True)
         sheet.page_setup.paperSize = 9
@@ -98,9 +100,13 @@ class Sheet:
             last = f"{column_letters(column + width - 1)}{self.rows + height - 1}"
             cell.value = ArrayFormula(first if first == last else f"{first}:{last}", value.text)
             self.formulas[first] = value
+            if column == 0:
+                self._spill = (self.rows + height - 1, width - 1)
         elif isinstance(value, str) and not isinstance(value, Error):
             cell.value = as_stored(value)
-            cell.data_type = "s"  # openpyxl takes =x for a formula, and #N/A for an error
+            # openpyxl takes =x for a formula, and #N/A for an error. A formula's text is "str".
+            spilled = value and self.rows <= self._spill[0] and column <= self._spill[1]
+            cell.data_type = "str" if spilled else "s"
         else:
             cell.value = value
         self._dress(cell, look)
