@@ -1,5 +1,6 @@
 """One solved call: the usable items' result, the others' faults, and any output as cells."""
 
+import sys
 from collections.abc import Callable, Mapping
 from typing import Generic, NamedTuple
 
@@ -11,6 +12,7 @@ from engine.evidence import Progress
 from xlplugin.cells.faults import CallFault, Fault, error_code
 from xlplugin.cells.inputs import Inputs, read_inputs
 from xlplugin.cells.kinds import Frame
+from xlplugin.cells.labels import in_one_order
 from xlplugin.cells.outputs import Cell, Output, Result, Rows, Scope, padded, side_by_side, to_rows
 from xlplugin.cells.whole import Skipped, any_whole, cut_down
 from xlplugin.declaration import Declaration
@@ -63,7 +65,7 @@ class Answer(NamedTuple, Generic[Result]):
             ]
             rows = side_by_side([self._field(field) for field in fields])
         except LotwiseError as error:
-            raise CallFault(Fault(error_code(error), str(error))) from None
+            raise CallFault(Fault(error_code(error), str(error), kind=type(error))) from None
         if self.frame.upright and fields[0].scope is Scope.PERIOD and len(rows) == 1:
             return [[cell] for cell in rows[0]]
         return rows
@@ -175,6 +177,8 @@ def solve_call(
     """Read the cells and solve, setting aside each item that the cells or the engine reject."""
     skipped: Skipped | None = None
     try:
+        if "pandas" in sys.modules:
+            cells = in_one_order(function.args, cells)
         if not table and any_whole(cells):
             cells, skipped = cut_down(function.args, cells)
         inputs = read_inputs(function.args, cells, table=table)

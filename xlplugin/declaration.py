@@ -8,8 +8,10 @@ from typing import Generic, NamedTuple
 
 from engine.arrays import Ints
 from engine.errors import LotwiseError
-from xlplugin.cells.kinds import Arg, Keyword
+from xlplugin.cells.kinds import Arg, Frame, Keyword
 from xlplugin.cells.outputs import Output, Result, Rows
+
+_NO_FRAME = Frame(1)
 
 
 class Example(NamedTuple):
@@ -54,6 +56,9 @@ class Declaration(Generic[Result]):
         choices = [*(output.name for output in self.outputs), "table", "why"]
         text = f"What to return: {', '.join(choices)}. Left out: {', '.join(self.default)}."
         return Arg("output", Keyword(choices), text, None)
+
+    def read_output(self, cells: object) -> str | None:
+        return self.output_arg.kind.read(self.output_arg, cells, _NO_FRAME)
 
     @property
     def searches(self) -> bool:

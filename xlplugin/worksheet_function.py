@@ -57,7 +57,7 @@ class WorksheetFunction(Declaration[Result]):
     def _respond(self, cells: Mapping[str, object]) -> tuple[Rows, Fault | None, str | None]:
         output = None
         try:
-            output = self.output_arg.kind.read(self.output_arg, cells.get("output"), None)  # type: ignore[arg-type]
+            output = self.read_output(cells.get("output"))
             with kept.Visit() as visit:
                 answer = self.shared_answer(cells, visit)
                 with collector.paused():

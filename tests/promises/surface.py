@@ -16,7 +16,7 @@ from xlplugin.cli import application
 from xlplugin.functions import all_functions
 
 RELEASED = Path(__file__).with_name("released.txt")
-PACKAGES = ("engine", "engine.dynamic", "engine.coordinated", "engine.stochastic")
+PACKAGES = ("engine", "engine.dynamic", "engine.coordinated", "engine.stochastic", "lotwise")
 
 
 def worksheet_functions():
@@ -29,7 +29,8 @@ def worksheet_functions():
 
 def python_names():
     for package in PACKAGES:
-        module = import_module(package)
+        # `lotwise` stands at the top level only once it is installed.
+        module = import_module("xlplugin.labelled" if package == "lotwise" else package)
         for name in module.__all__:
             member, full = getattr(module, name), f"{package}.{name}"
             yield full

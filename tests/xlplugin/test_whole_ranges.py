@@ -4,7 +4,7 @@ import pytest
 
 from xlplugin.cells.blocks import as_rows
 from xlplugin.cells.cropping import Cropped
-from xlplugin.functions import CLSP_PLAN, EOQ_QTY, MRP_PLAN, WW_PLAN, all_functions
+from xlplugin.functions import BOM_PLAN, CLSP_PLAN, EOQ_QTY, MRP_PLAN, WW_PLAN, all_functions
 
 ROWS, COLUMNS = 1_048_576, 16_384
 DEMAND = [90, 120, 80, 70]
@@ -68,6 +68,16 @@ def test_the_longest_of_several_sets_the_length():
 def test_a_column_per_period_beside_a_table_is_not_counted_as_items():
     hours = column([400] * 4)
     assert CLSP_PLAN(down(BLOCK), 9, 1, 1, 5, down(hours)) == CLSP_PLAN(BLOCK, 9, 1, 1, 5, hours)
+
+
+def test_a_bills_last_components_count_though_their_rows_are_blank():
+    demand, blank = [[0, 5], [0, 1]], [None, None]
+    expected = BOM_PLAN([*demand, blank], [[1, 2, 2], [2, 3, 1]], 5, 1)
+    assert len(expected) == 3
+    assert BOM_PLAN(down(demand), down([[1, 2, 2], [2, 3, 1]]), 5, 1) == expected
+    bill = down([["Parent", "Component", "Quantity"], [700, 800, 2], [800, 900, 1]])
+    names = down(column(["Item", 700, 800, 900]))
+    assert BOM_PLAN(down([[1, 2], *demand]), bill, 5, 1, None, names) == expected
 
 
 def test_rows_with_one_period_filled_are_still_items():

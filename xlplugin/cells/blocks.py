@@ -10,6 +10,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from engine.arrays import Floats
+from xlplugin.cells.cropping import Cropped
 from xlplugin.cells.faults import ERROR_NUMBERS, NUM, VALUE, CallFault, Fault
 
 _PLAIN = {float, int}
@@ -45,6 +46,8 @@ class Block(NamedTuple):
 
 def as_rows(argument: str, cells: Any) -> Sequence[Sequence[Any]]:
     """A scalar, a flat list (one row) or a list of rows, as rows of equal length."""
+    if isinstance(cells, Cropped):
+        return cells.rows
     if isinstance(cells, Block):
         return np.where(np.isnan(cells.values), None, cells.values).tolist()  # type: ignore[call-overload]
     if hasattr(cells, "__array__"):

@@ -36,6 +36,8 @@ class Fault(NamedTuple):
     argument: str | None = None
     row: int | None = None
     column: int | None = None
+    kind: type[LotwiseError] | None = None
+    """The engine's exception, where it raised one."""
 
     def __str__(self) -> str:
         axes = (("row", self.row), ("column", self.column))

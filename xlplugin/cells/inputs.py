@@ -7,7 +7,7 @@ from engine.arrays import Ints
 from engine.errors import LotwiseError
 from xlplugin.cells.blocks import Block, locate, read_block
 from xlplugin.cells.faults import CallFault, Fault, error_code
-from xlplugin.cells.kinds import Arg, Frame, PerItem, PerPeriod, leading
+from xlplugin.cells.kinds import Arg, Axis, Frame, PerItem, PerPeriod, leading
 
 
 class Inputs(NamedTuple):
@@ -39,10 +39,10 @@ class Inputs(NamedTuple):
 
     def fault(self, error: LotwiseError, item: int | None = None) -> Fault:
         """An error from the engine, traced back to the cell it concerns."""
-        fault = Fault(error_code(error), error.cause, error.argument)
+        fault = Fault(error_code(error), error.cause, error.argument, kind=type(error))
         shape = self.shapes.get(error.argument or "")
         if shape is None:
-            return Fault(fault.code, str(error))
+            return Fault(fault.code, str(error), kind=fault.kind)
         if 1 not in shape:
             return locate(fault, shape, item, error.period)
         kind = next(arg.kind for arg in self.args if arg.name == error.argument)
@@ -67,8 +67,8 @@ def read_inputs(args: Sequence[Arg], cells: Mapping[str, Any], *, table: bool = 
     frame = _frame(args, blocks, table)
     if frame.upright and not blocks[frame.series].complete:
         _drop_blank_periods(args, blocks, frame)
-    named = max(arg.kind.items_named(arg, cells.get(arg.name)) for arg in args)
-    if named > frame.items and frame.series and len(lead := blocks[frame.series].values) > 1:
+    lead = blocks[frame.series].values if frame.series else None
+    if lead is not None and len(lead) > 1 and (named := items_named(args, cells)) > frame.items:
         rows = len(lead) if frame.upright else min(named, len(lead))
         frame = Frame(rows, lead.shape[1], frame.series)
     values = {}
@@ -87,6 +87,13 @@ def read_inputs(args: Sequence[Arg], cells: Mapping[str, Any], *, table: bool = 
                 raise CallFault(block.faults[0]) from None
         raise
     return Inputs(args, frame, values, {name: block.values.shape for name, block in blocks.items()})
+
+
+def items_named(args: Sequence[Arg], cells: Mapping[str, object]) -> int:
+    """A list of names settles how many items there are. Without one, the highest number does."""
+    counts = [(arg.kind.axes[0], arg.kind.items_named(arg, cells.get(arg.name))) for arg in args]
+    listed = max((count for over, count in counts if over is Axis.ITEMS), default=0)
+    return listed or max(count for _, count in counts)
 
 
 def _drop_blank_periods(args: Sequence[Arg], blocks: dict[str, Block], frame: Frame) -> None:

@@ -18,10 +18,12 @@ REQUIRED: Final = object()
 
 
 class Axis(Enum):
-    """What the rows or the columns of an argument run over."""
+    """What the rows or the columns of an argument or an output run over."""
 
     ITEMS = "items"
     PERIODS = "periods"
+    AHEAD = "the periods after a history"
+    FACILITIES = "facilities"
     OWN = "something that no other argument has to match"
 
 

@@ -8,6 +8,7 @@ import numpy as np
 
 from engine.arrays import LARGEST
 from xlplugin.cells.faults import NUM
+from xlplugin.cells.kinds import Axis
 
 Cell = float | int | str
 Rows = list[list[Cell]]
@@ -38,6 +39,8 @@ class Output(NamedTuple, Generic[Result]):
     headers: tuple[str, ...] = ()
     """For a table of its own: the column names that `"table"` puts above it."""
     in_table: bool = True
+    axes: tuple[Axis, Axis] | None = None
+    """What its rows and columns run over, where the scope does not say. For labelled tables."""
 
     @property
     def label(self) -> str:

@@ -10,11 +10,15 @@ import numpy as np
 from xlplugin.cells.blocks import as_rows
 from xlplugin.cells.cropping import BLANKS, LONG, SHEET_LENGTHS, Cropped, crop, reaches_edge
 from xlplugin.cells.faults import ERROR_NUMBERS, Fault
+from xlplugin.cells.inputs import items_named
 from xlplugin.cells.kinds import Arg, Axis, leading
 
+_UNMATCHED = (Axis.OWN, Axis.AHEAD)
 _MOST_SKIPPED = 20
 _NO_VALUE = {"n/a", "na", "nan", "none", "null", "tbd"}
 _SERIAL_DATES = (29_000, 73_000)  # 1979 to 2099
+
+_Look = Literal["nothing", "heading", "rising", "data"]
 
 
 class Skipped(dict[str, list[int]]):
@@ -57,6 +61,15 @@ class _Side(NamedTuple):
         lines = [row[index:end] for row in rows] if self.axis else rows[index:end]
         return [cell for line in lines for cell in line if cell not in BLANKS]
 
+    def look(self, index: int) -> _Look:
+        line = self.line(index)
+        if self.arg.kind.numeric:
+            return _look(line) if line else "nothing"
+        # Names are text in every row, so only their own heading tells, such as Item over `items`.
+        word = str(line[0]).strip().lower() if len(line) == 1 else ""
+        named = self.arg.name in (word, f"{word}s") and self.arg.kind.axes[0] is Axis.ITEMS
+        return "heading" if named else "nothing"
+
 
 def any_whole(cells: Mapping[str, object]) -> bool:
     """Quick enough to ask of every call."""
@@ -87,7 +100,7 @@ def cut_down(args: Sequence[Arg], cells: Mapping[str, object]) -> tuple[dict[str
     }
     lead = leading([arg for arg in args if arg.name in given])
     one_series = lead is not None and 1 in given[lead.name][1:]
-    groups: dict[object, list[_Side]] = {}
+    groups: dict[Axis | tuple[str, int], list[_Side]] = {}
     for arg in args:
         if found := given.get(arg.name):
             shape = (_Side(arg, found, 0).used, _Side(arg, found, 1).used)
@@ -96,7 +109,7 @@ def cut_down(args: Sequence[Arg], cells: Mapping[str, object]) -> tuple[dict[str
             for axis, over in enumerate(arg.kind.runs_over(shape, one_series=one_series)):
                 side = _Side(arg, found, axis)
                 if side.length > 1:
-                    group = (arg.name, axis) if over is Axis.OWN else over
+                    group = (arg.name, axis) if over in _UNMATCHED else over
                     groups.setdefault(group, []).append(side)
     spans = {name: [(0, found.height), (0, found.width)] for name, found in given.items()}
     skipped = Skipped()
@@ -106,6 +119,9 @@ def cut_down(args: Sequence[Arg], cells: Mapping[str, object]) -> tuple[dict[str
         starts = [headings * (side.length in SHEET_LENGTHS) for side in sides]
         is_table = any(side.arg is lead for side in sides) and not one_series
         least = 2 if is_table or not isinstance(group, Axis) else 1
+        if group is Axis.ITEMS and all(side.arg.kind.numeric for side in sides) and is_table:
+            named = items_named(args, {name: found.rows for name, found in given.items()})
+            least = max(least, min(named, LONG))  # the last items may have no demand of their own
         length = max(least, *(side.used - k for side, k in zip(sides, starts, strict=True)))
         for side, start in zip(sides, starts, strict=True):
             if reaches_edge(side.length):
@@ -135,10 +151,9 @@ def _part(cells: Cropped, down: tuple[int, int], across: tuple[int, int]) -> obj
 
 def _headings(sides: Sequence[_Side]) -> int:
     """How many lines at the start are headings, or titles with a blank line after them."""
-    numeric = [side for side in sides if side.arg.kind.numeric]
     skip = 0
     for index in range(_MOST_SKIPPED):
-        looks = {_look(line) for side in numeric if (line := side.line(index))}
+        looks = {side.look(index) for side in sides} - {"nothing"}
         if not looks:
             continue
         if "data" in looks or "heading" not in looks or index == skip > 0:
@@ -147,7 +162,7 @@ def _headings(sides: Sequence[_Side]) -> int:
     return skip
 
 
-def _look(line: list[object]) -> Literal["heading", "rising", "data"]:
+def _look(line: list[object]) -> _Look:
     """Rising numbers may be periods or item numbers, but it takes a heading beside them to tell."""
     if all(isinstance(cell, date) or _is_word(cell) for cell in line):
         return "heading"

@@ -10,7 +10,7 @@ from engine.arrays import Floats
 from engine.dynamic.aggregation import AGGREGATE_METHODS, AggregatePlan, plan_aggregate
 from engine.dynamic.lot_sizing.problem import lot_problem
 from engine.evidence import Progress, relative_gap
-from xlplugin.cells.kinds import Arg, Keyword, Single
+from xlplugin.cells.kinds import Arg, Axis, Keyword, Single
 from xlplugin.cells.outputs import Cell, Output, Rows, Scope
 from xlplugin.declaration import Example
 from xlplugin.functions._common import DEMAND, HOLDING_COST, SETUP_COST, TIME_VARYING, field, note
@@ -133,6 +133,7 @@ AGGREGATE_PLAN = WorksheetFunction[AggregatePlan](
             Scope.ROWS,
             "One row: 1 in each period in which the family orders.",
             lambda family: family.schedule[None].astype(np.int64),
+            axes=(Axis.OWN, Axis.PERIODS),
         ),
         field("item_cost", Scope.ITEM, "Each item's cost.", "plan.cost"),
         field("item_loss", Scope.ITEM, "Each item's cost above its own optimum.", "loss"),

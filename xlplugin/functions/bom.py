@@ -12,7 +12,7 @@ from engine.dynamic.bom.planning import RULES, TOGETHER
 from engine.evidence import Progress
 from xlplugin.cells.blocks import as_rows, read_number
 from xlplugin.cells.faults import ERROR_NUMBERS, NUM, VALUE, CallFault, Fault
-from xlplugin.cells.kinds import Arg, Frame, Keyword, Kind
+from xlplugin.cells.kinds import Arg, Axis, Frame, Keyword, Kind
 from xlplugin.cells.outputs import Scope
 from xlplugin.declaration import Example
 from xlplugin.functions import _common as common
@@ -49,6 +49,7 @@ class _Names(Kind):
     """A name for each item, in a row or column."""
 
     numeric = False
+    axes = (Axis.ITEMS, Axis.ITEMS)
 
     def read(self, arg: Arg, cells: Any, frame: Frame) -> list[str] | None:
         names = self._names(arg, cells)

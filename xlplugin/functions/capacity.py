@@ -56,7 +56,8 @@ def _by_period(name: str, help: str, source: str | None = None) -> Output:
     """One row for the machine, or a column where one item's demand runs down a column."""
     get: Callable[[CapacityPlan], Floats] = attrgetter(source or name)
     text = f"{help} One row, for all items together."
-    return Output(name, Scope.PERIOD, text, lambda plan: get(plan)[None, :])
+    axes = (Axis.OWN, Axis.PERIODS)
+    return Output(name, Scope.PERIOD, text, lambda plan: get(plan)[None, :], axes=axes)
 
 
 def _mixed_items(plan: CapacityPlan) -> list[int] | str:

@@ -107,6 +107,7 @@ _OUTPUTS = (
         Scope.ROWS,
         "One row: 1 for each period with a joint order, 0 for the others.",
         lambda result: result.plan.order_periods[None].astype(int),
+        axes=(Axis.OWN, Axis.PERIODS),
     ),
     Output(
         "joint_orders",

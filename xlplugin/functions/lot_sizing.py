@@ -71,6 +71,7 @@ _FOLLOWS = (
     field("setups", Scope.ITEM, "The number of orders.", "plan.setups"),
     field("gap", Scope.ITEM, "cost ÷ optimum − 1."),
 )
+_COMPARED = ("Rule", "Cost", "Setups", "Gap", "Worst-case ratio")
 _DATA = {"demand": [10, 62, 12, 130, 154, 129], "setup_cost": 54, "holding_cost": 0.4}
 
 
@@ -119,7 +120,7 @@ def _guarantee(value: float) -> float | str:
 def _comparison_table(results: list[RuleResult]) -> Rows:
     extras = (_guarantee(result.extra_bound.sum()) for result in results)
     return [
-        ["Rule", "Cost", "Setups", "Gap", "Worst-case ratio", "Extra cost at most"],
+        [*_COMPARED, "Extra cost at most"],
         *([*row, extra] for row, extra in zip(_comparison(results), extras, strict=True)),
     ]
 
@@ -198,7 +199,13 @@ LOT_COMPARE = WorksheetFunction[list[RuleResult]](
     args=_ARGS,
     solve=lambda progress, **data: compare_rules(lot_problem(**data), progress=progress),
     outputs=(
-        Output("rules", Scope.ROWS, "A row per rule, with the next five fields.", _comparison),
+        Output(
+            "rules",
+            Scope.ROWS,
+            "A row per rule, with the next five fields.",
+            _comparison,
+            _COMPARED,
+        ),
         _compared("name", "Each rule's name.", 0),
         _compared("cost", "Each rule's cost.", 1),
         _compared("setups", "Each rule's number of orders.", 2),

@@ -6,7 +6,7 @@ from engine.errors import ShapeError
 from xlplugin.cells.blocks import Block
 from xlplugin.cells.faults import VALUE, CallFault, Fault
 from xlplugin.cells.kinds import Arg, Axis, Frame, Numbers, Series
-from xlplugin.cells.outputs import Rows, Scope
+from xlplugin.cells.outputs import Output, Rows, Scope
 from xlplugin.declaration import Example
 from xlplugin.functions._common import (
     TIME_VARYING,
@@ -27,7 +27,7 @@ class _PerFacility(Numbers):
     """A row or column is per facility, and a block facilities × periods. One cell has no axis."""
 
     def runs_over(self, shape: tuple[int, int], *, one_series: bool) -> tuple[Axis, Axis]:
-        return self.axes if 1 in shape else (Axis.OWN, Axis.PERIODS)
+        return Axis.FACILITIES, Axis.FACILITIES if 1 in shape else Axis.PERIODS
 
     def read(self, arg: Arg, cells: Block, frame: Frame) -> Floats:
         values = Numbers(table=True).read(arg, cells, frame)
@@ -83,6 +83,11 @@ def _serial_notes(plan: SerialPlan) -> dict[int, str]:
     return {}
 
 
+def _by_facility(name: str, help: str, across: Axis, source: str | None = None) -> Output:
+    path = f"facilities.{source or name}"
+    return field(name, Scope.ROWS, help, path, axes=(Axis.FACILITIES, across))
+
+
 SERIAL_PLAN = WorksheetFunction[SerialPlan](
     name="SERIAL_PLAN",
     category=TIME_VARYING,
@@ -91,11 +96,11 @@ SERIAL_PLAN = WorksheetFunction[SerialPlan](
     args=SERIAL_ARGS,
     solve=lambda progress, **data: plan_serial(facilities_problem(**data), progress=progress),
     outputs=(
-        field("orders", Scope.ROWS, "Facilities × periods: the orders.", "facilities.orders"),
-        field("stock", Scope.ROWS, "Facilities × periods: closing stock.", "facilities.stock"),
+        _by_facility("orders", "Facilities × periods: the orders.", Axis.PERIODS),
+        _by_facility("stock", "Facilities × periods: closing stock.", Axis.PERIODS),
         field("cost", Scope.SINGLE, "Setup and holding cost of all facilities."),
-        field("facility_cost", Scope.ROWS, "Each facility's cost.", "facilities.cost"),
-        field("setups", Scope.ROWS, "Each facility's number of orders.", "facilities.setups"),
+        _by_facility("facility_cost", "Each facility's cost.", Axis.OWN, "cost"),
+        _by_facility("setups", "Each facility's number of orders.", Axis.OWN),
     ),
     default=("orders",),
     example=Example(

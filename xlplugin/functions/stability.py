@@ -19,7 +19,7 @@ from engine.dynamic.stability import (
 )
 from engine.dynamic.stability.region import POINTS
 from xlplugin.cells.blocks import Block
-from xlplugin.cells.kinds import Arg, Frame, Keyword, PerPeriod, Single
+from xlplugin.cells.kinds import Arg, Axis, Frame, Keyword, PerPeriod, Single
 from xlplugin.cells.outputs import Output, Rows, Scope
 from xlplugin.declaration import Example
 from xlplugin.functions._common import (
@@ -224,7 +224,12 @@ WW_BREAKPOINTS = WorksheetFunction[Breakpoints](
         field("high", Scope.ROWS, "The greatest ratio at which each plan is optimal."),
         field("setups", Scope.ROWS, "Each plan's number of orders."),
         field("part_periods", Scope.ROWS, "Each plan's end-of-period stock, summed."),
-        field("orders", Scope.ROWS, "Each plan's orders, with periods across."),
+        field(
+            "orders",
+            Scope.ROWS,
+            "Each plan's orders, with periods across.",
+            axes=(Axis.OWN, Axis.PERIODS),
+        ),
     ),
     default=("plans",),
     example=Example({"demand": [3, 2, 1]}, [[0, 1, 3, 0], [1, 3, 2, 1], [3, 1e30, 1, 4]]),

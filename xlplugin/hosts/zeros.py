@@ -4,8 +4,10 @@ from collections.abc import Mapping, Sequence
 from itertools import compress
 
 from xlplugin.cells.blocks import as_rows
+from xlplugin.cells.cropping import BLANKS, Cropped, crop
 from xlplugin.cells.kinds import Arg, Keyword, Series
 from xlplugin.cells.outputs import Rows
+from xlplugin.cells.whole import any_whole
 
 KEEP_BLANKS = 'give the range as IF(range="","",range)'
 
@@ -20,10 +22,18 @@ def blank_is_not_zero(arg: Arg) -> bool:
 
 def by_name(parameters: Sequence[Arg], given: Sequence[object]) -> dict[str, object]:
     """A call's arguments. No keyword is a number, so a 0 in its place was a blank cell."""
-    return {
+    cells = {
         arg.name: None if isinstance(arg.kind, Keyword) and cells in (0, [[0]]) else cells
         for arg, cells in zip(parameters, given, strict=False)
     }
+    return {name: _unfilled(held) for name, held in cells.items()} if any_whole(cells) else cells
+
+
+def _unfilled(cells: object) -> object:
+    """Nobody fills a whole column or row with zeros up to the edge of the sheet."""
+    if type(cells) is not list or (rows := as_rows("", cells))[-1][-1] != 0:
+        return cells
+    return crop(Cropped(rows, len(rows), len(rows[0])), (*BLANKS, 0))
 
 
 def cautioned(why: Rows, parameters: Sequence[Arg], cells: Mapping[str, object]) -> Rows:

@@ -59,6 +59,16 @@ def test_the_function_wizard_has_every_functions_help(calc):
         assert known[name] == [function.summary, arguments]
 
 
+def test_whole_columns_and_rows(calc):
+    document = calc.open()
+    document.write("A1", [["Demand"], *([demand] for demand in DEMAND[0])])
+    document.write("B9", DEMAND)
+    document.enter("G1:G5", "=WW_PLAN(A:A;500;2)")
+    assert document.read("G1:G5") == [[210], [0], [150], [0], ["#N/A"]]
+    document.enter("G11:L11", "=WW_PLAN(9:9;500;2)")
+    assert document.read("G11:L11") == [[0, 210, 0, 150, 0, "#N/A"]]
+
+
 def test_a_changed_input_recalculates(sheet):
     sheet.enter("A4:D4", "=WW_PLAN(A1:D1;A2;B2)")
     assert sheet.read("A4:D4") == [[210, 0, 150, 0]]

@@ -50,6 +50,12 @@ def test_every_function_is_registered_with_its_help_and_gives_its_example(lite):
         assert registered(*arguments) == function(**function.example.cells)
 
 
+@pytest.mark.parametrize("blank", [None, 0])
+def test_a_whole_row_whose_blanks_may_arrive_as_zeros(lite, blank):
+    row = [90, 120, 80, 70, *[blank] * 16_380]
+    assert lite.WW_PLAN([row], [[500]], [[2]]) == [[210, 0, 150, 0]]
+
+
 def test_the_main_buttons_are_scripts_that_take_the_book(lite):
     scripts = [value for name, value in vars(lite).items() if name.startswith("lotwise_")]
     labels = ["Plan selection", "Run workbook", "Compare rules", "Self-test", "Help"]

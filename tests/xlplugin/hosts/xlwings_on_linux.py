@@ -88,4 +88,4 @@ def com_server():
             for name in NEED_PYWIN32.split():
                 sys.modules.pop(name, None)
                 parent, _, child = name.rpartition(".")
-                vars(sys.modules[parent]).pop(child, None)
+                vars(import_module(parent)).pop(child, None)
