@@ -41,7 +41,7 @@ def checks(functions: Mapping[str, WorksheetFunction]) -> dict[str, tuple[Any, E
     }
     # With the two blanks taken for zeros, the forecast would be 65.
     gaps = Example(
-        {"history": [112, None, 96, 84, None, 106, 110], "alpha": 0.2, "level": 100, "mad": 10},
+        {"history": [112, 96, 84, 106, 110, None, None], "alpha": 0.2, "level": 100, "mad": 10},
         [[101.485, 0, 10.5638]],
     )
     return (
