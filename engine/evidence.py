@@ -58,12 +58,13 @@ class Deadline:
 
     @staticmethod
     def _now() -> float:
-        return time.monotonic() - Deadline._loading
+        # On Windows the monotonic clock of Python 3.11 and 3.12 moves in steps of 16 ms.
+        return time.perf_counter() - Deadline._loading
 
 
 def load_scipy() -> None:
     """Call this before importing scipy in a search: it can take longer than the time limit."""
     if "scipy.optimize" not in sys.modules:  # which brings scipy.sparse and scipy.special
-        start = time.monotonic()
+        start = time.perf_counter()
         import_module("scipy.optimize")
-        Deadline._loading += time.monotonic() - start
+        Deadline._loading += time.perf_counter() - start

@@ -23,14 +23,14 @@ def paced(steps: int, deadline: Deadline) -> Iterator[float]:
     It follows the count of steps. On a machine too slow for that it follows the clock, so that
     a schedule of falling temperatures or step sizes still reaches its end.
     """
-    seconds, begun, longest = deadline.remaining, time.monotonic(), 0.0
+    seconds, begun, longest = deadline.remaining, time.perf_counter(), 0.0
     for step in range(1, steps + 1):
-        now = time.monotonic()
+        now = time.perf_counter()
         if deadline.remaining <= longest:
             return
         late = ((now + 2 * longest - begun) / seconds - _HEAD_START) / (1 - _HEAD_START)
         yield min(1.0, max(step / steps, late))
-        longest = max(longest / 2, time.monotonic() - now)
+        longest = max(longest / 2, time.perf_counter() - now)
 
 
 def share_of(deadline: Deadline, share: float) -> Deadline:

@@ -38,11 +38,11 @@ def dated(*cells, heading="Date"):
                 "%Y-%m-%dT23:30:00Z",
                 "%m/%d/%Y 8:26 PM",
                 "%Y-%m-%d 00:00:00.000",
-                "%Y年%m月%d日",
                 "%G-W%V-1",
                 "w/c %d/%m/%Y",
             ]
         ),
+        lambda day: f"{day:%Y}年{day:%m}月{day:%d}日",  # Windows' strftime keeps to the code page
         serial,
         lambda day: datetime.datetime.combine(day, datetime.time(9, 30)),
     ],

@@ -17,7 +17,7 @@ class Slow:
         Slow.now += 3600 * name.startswith("scipy")
 
 sys.meta_path.insert(0, Slow())
-time.monotonic = lambda: Slow.now
+time.perf_counter = lambda: Slow.now
 from xlplugin.functions import CLSP_PLAN, ELSP_PLAN, MRP_PLAN
 print({call}[0][0], "scipy.optimize" in sys.modules)
 """

@@ -18,7 +18,7 @@ from tests.xlplugin.hosts.tables import BOLT, NUT, PLAN_SHEET, TABLE, WITHOUT_CO
 from xlplugin.cells import blocks
 from xlplugin.functions import all_functions
 
-PROJECT = tomllib.loads((ROOT / "pyproject.toml").read_text())["project"]
+PROJECT = tomllib.loads((ROOT / "pyproject.toml").read_text("utf-8"))["project"]
 (PLUGIN,) = PROJECT["entry-points"]["xlwings_lite"].values()
 
 

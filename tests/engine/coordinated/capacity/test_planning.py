@@ -167,7 +167,7 @@ def test_many_items_end_near_their_bound_and_the_same_way_twice():
 def test_a_search_that_is_cut_short_returns_its_best_plan(monkeypatch):
     """The clock moves only when progress is reported, so the cut comes at the same step."""
     shares = []
-    monkeypatch.setattr("engine.evidence.time.monotonic", lambda: 100.0 * len(shares))
+    monkeypatch.setattr("engine.evidence.time.perf_counter", lambda: 100.0 * len(shares))
     case = drawn(12, 40, 126)
     plan = plan_capacity(capacity_problem(**case), time_limit=1200, progress=shares.append)
     assert_sound(case, plan)
