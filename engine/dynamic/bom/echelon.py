@@ -34,10 +34,9 @@ def echelon_bound(
     patience = min(max(rounds // 40, 2), 15)
 
     centre, trial, direction = np.zeros((3, *network.shape))
-    if start is not None:
-        trial = steps(start[:, ::-1])[:, ::-1]
+    trial += _steady_rises(relaxed) if start is None else steps(start[:, ::-1])[:, ::-1]
     lean = np.full(network.shape, 0.5)
-    best, step = np.full(len(costs), -np.inf), np.full(len(costs), 0.3)
+    best, step = np.full(len(costs), -np.inf), np.full(len(costs), 0.1)
     stalled = np.zeros(len(costs), dtype=np.int64)
     for turn, _ in enumerate(paced(rounds, share_of(deadline, 0.8))):
         value, released = _steering(relaxed, trial, surplus, None if start is None else deadline)
@@ -59,6 +58,27 @@ def echelon_bound(
     charges = relaxed.settled(from_the_end(centre))
     value = _each_alone(network, relaxed.charged(charges), deadline)[0] + relaxed.fixed
     return network.by_part(value + (charges * steps(relaxed.wanted)).sum(axis=1)), charges, lean
+
+
+def _steady_rises(relaxed: Relaxation) -> Floats:
+    """The best charges per period if demand were steady: a start that is cheap to find.
+
+    Each item then orders on its economic cycle, and the charges bring the cycles into step.
+    """
+    network, items = relaxed.network, relaxed.network.items
+    rate, holding = network.least[:, -1] / items.periods, relaxed.holding.mean(axis=1)
+    setup = np.maximum(items.setup_cost.mean(axis=1), 0.05 * holding * rate + 1e-50)
+    slack, rises = relaxed.lack(network.least).mean(axis=1), holding - relaxed.rising(holding)
+    squares = network.parents.power(2)
+    for _ in range(100):
+        carrying = rate * (holding - rises - network.components @ (holding - rises))
+        cycle = np.sqrt(2 * setup / np.maximum(carrying, 2 * setup / items.periods**2)).clip(1)
+        stock, bend = rate * (cycle - 1) / 2, rate**2 * cycle**3 / (8 * setup)
+        bend = bend + squares @ bend + 1e-100
+        move = (slack + network.parents @ stock - stock) / bend
+        rises = np.clip(rises + 0.5 * move, 0.0, holding) * (items.level > 0)
+    kept = relaxed.rising(holding - rises) / np.where(holding > 0, holding, 1.0)
+    return relaxed.holding * (1 - kept[:, None])
 
 
 def _steering(

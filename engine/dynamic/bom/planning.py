@@ -95,7 +95,8 @@ class _Best:
         self.network, self.deadline, self.seconds = network, deadline, seconds
         self.released, self.cost = start, network.costs(start)
         self.unavoidable = unavoidable(network)
-        self.bound = np.minimum(self.unavoidable, self.cost)
+        one_order = network.items.setup_cost.min(axis=1) * (network.least[:, -1] > 0)
+        self.bound = np.minimum(self.unavoidable + network.by_part(one_order), self.cost)
         self.size = np.bincount(network.part) * network.items.periods
         self.charges = np.zeros(network.shape)
         self.lean = np.full(network.shape, 0.5)

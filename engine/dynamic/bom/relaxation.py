@@ -41,13 +41,22 @@ class Relaxation:
         moved = network.items.turnover + network.parents @ network.least
         return np.where(moved[:, -1:] > 0, moved[:, -1:], 1.0) / network.items.periods
 
+    def rising(self, holding: Floats) -> Floats:
+        """A holding cost per item, cut so that no parent is cheaper to hold than its components."""
+        network, share = self.network, np.ones(len(holding))
+        inside = network.components @ holding
+        for level in network.levels:
+            parent, component = network.parent[level.lines], network.component[level.lines]
+            allowed = share[parent] * holding[parent] / np.maximum(inside[parent], 1e-100)
+            np.minimum.at(share, component, np.where(inside[parent] > 0, allowed, 1.0))
+        return holding * share
+
     @cached_property
     def stake(self) -> Floats:
         """A column of the cost per unit that lot sizing can move: the scale for a charge."""
         items = self.network.items
-        setup, holding = (
-            c.mean(axis=1, keepdims=True) for c in (items.setup_cost, items.holding_cost)
-        )
+        setup = items.setup_cost.mean(axis=1, keepdims=True)
+        holding = self.rising(items.holding_cost.mean(axis=1))[:, None]
         return np.sqrt(setup * holding / self.rate) + 0.1 * holding
 
     @cached_property
