@@ -18,7 +18,7 @@ from engine.highs import solve_mip
 TOLERANCE = 1e-6
 """How far, relative to the cost, HiGHS's own figures may be from the recomputed ones."""
 
-_CUT_PERIODS = 8
+_CUT_PERIODS = 6
 
 
 class Outcome(NamedTuple):

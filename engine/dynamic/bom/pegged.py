@@ -193,10 +193,9 @@ def pegged_bound(
     network, netted = relaxed.network, Netted(relaxed)
     items, rate, forest = network.items, relaxed.rate, _Forest(netted, most, lags)
     # The trees keep parents after components, except around stock, cuts and the last lag.
-    loose = np.where(_falling(relaxed) & (lags <= items.periods), 1.0, forest.cut)
-    charged = (items.level[:, None] > 0) & (relaxed.leftovers | (loose > 0))
-    early = np.arange(items.periods) < netted.served_until[:, -1:]
-    rises = steps(charges[:, ::-1])[:, ::-1] * charged * np.where(early, 1.0, loose)
+    loose = relaxed.leftovers | (_falling(relaxed) & (lags <= items.periods))
+    loose = np.where(loose, 1.0, forest.cut) * (items.level[:, None] > 0)
+    rises, charged = steps(charges[:, ::-1])[:, ::-1] * loose, loose > 0
     charges = relaxed.settled(from_the_end(rises))
     due, ordering, counted = items.at_arrival(netted.net), np.zeros(network.shape), 0
     least = 1e-6 * items.setup_cost.mean(axis=1) / rate[:, 0]
@@ -208,7 +207,7 @@ def pegged_bound(
         if done > 1 - _AVERAGED:
             ordering, counted = ordering + (steps(released) > due / 2), counted + 1
         lack = np.clip(relaxed.lack(released) / rate, -3, 3)
-        rises = np.maximum(rises + 0.07 * step * relaxed.stake * lack * charged, 0.0)
+        rises = np.maximum(rises + 0.1 * step * relaxed.stake * lack * charged, 0.0)
         if turn % _REFRESH == 0:
             claimed = forest.rescale(claimed, least, averaged=done > 1 - _AVERAGED)
             if done > 1 - _AVERAGED:
