@@ -6,7 +6,6 @@ The seconds that a step takes are estimated from sizes, for the machine of the b
 import time
 from collections.abc import Iterator
 
-from engine.arrays import Floats
 from engine.dynamic.bom.network import Network
 from engine.evidence import Deadline
 
@@ -54,11 +53,16 @@ def echelon_round(network: Network) -> float:
     return 1e-4 + 1.2e-5 * periods + network.cells * (6e-8 + 2e-9 * periods)
 
 
+def echelon_start(network: Network) -> float:
+    """What `echelon_bound` takes without any rounds. Small networks get that in any case."""
+    return 4 * echelon_round(network) - 0.1
+
+
 def exact_lots(network: Network, items: int) -> float:
     return network.items.periods * (5e-4 + 6e-6 * items)
 
 
-def pegged_round(lagged_nodes: Floats | float, cells: Floats | float) -> Floats | float:
+def pegged_round(lagged_nodes: float, cells: int) -> float:
     return 6e-4 + 7e-9 * lagged_nodes + 1e-7 * cells
 
 

@@ -177,9 +177,6 @@ class Network:
         """The parts that have a mark on any item, or anywhere in a table."""
         return self.by_part(marks.astype(np.float64)) > 0
 
-    def rows_of(self, parts: Bools) -> Ints:
-        return np.flatnonzero(parts[self.part])
-
     def take(self, rows: Ints) -> "Network":
         """Some items, in ascending order, with the lines between them."""
         if len(rows) == self.shape[0]:

@@ -5,7 +5,8 @@ import pytest
 
 from benchmarks._bom_instances import product as large_product
 from engine.dynamic import METHODS, bom_problem, plan_bom, plan_serial, serial_problem
-from engine.dynamic.bom import planning
+from engine.dynamic.bom import best as best_so_far
+from engine.dynamic.bom import stages
 from engine.dynamic.bom.echelon import echelon_bound
 from engine.dynamic.bom.explosion import just_in_time
 from engine.dynamic.bom.network import network_of
@@ -75,7 +76,7 @@ def chain(demand, setup, holding):
 @pytest.fixture(params=["recursion", "search"])
 def either_way(request, monkeypatch):
     if request.param == "search":
-        monkeypatch.setattr(planning, "plan_chain", lambda *_: None)
+        monkeypatch.setattr(stages, "plan_chain", lambda *_: None)
 
 
 @pytest.mark.parametrize(
@@ -115,9 +116,10 @@ def test_the_search_and_the_bounds_close_in_without_highs():
 
 
 def test_the_order_of_rows_and_lines_changes_nothing(monkeypatch):
-    monkeypatch.setattr(planning, "_SMALL", 0)  # so that the plan is a search's, not the optimum
-    monkeypatch.setattr(planning, "_MIDDLING", 0)
-    monkeypatch.setattr(planning, "_CLOSE_ENOUGH", 0.5)
+    monkeypatch.setattr(stages, "SMALL", 0)  # so that the plan is a search's, not the optimum
+    monkeypatch.setattr(stages, "MIDDLING", 0)
+    monkeypatch.setattr(best_so_far, "SMALL", 0)
+    monkeypatch.setattr(best_so_far, "CLOSE_ENOUGH", 0.5)
     data = large_product(24, 12, 4, stocked=True, limits=True)
     order = np.random.default_rng(0).permutation(24)
     place = order.argsort()

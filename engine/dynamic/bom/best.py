@@ -1,0 +1,63 @@
+"""The best plan and the best bound so far, for each part of the catalogue."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from engine.arrays import Bools, Floats, Ints
+from engine.dynamic.bom.network import Network
+from engine.dynamic.bom.result import unavoidable
+from engine.evidence import OPTIMAL_GAP
+
+SMALL = 400
+"""Items × periods up to which a part is worked on until it is proven optimal."""
+
+CLOSE_ENOUGH = 5e-4
+"""The gap at which work stops on a larger part."""
+
+
+class Chosen(NamedTuple):
+    """Some parts, with their rows and their own network."""
+
+    parts: Bools
+    rows: Ints
+    network: Network
+
+
+class Best:
+    def __init__(self, network: Network, start: Floats) -> None:
+        self.network, self.released, self.cost = network, start, network.costs(start)
+        self.unavoidable = unavoidable(network)
+        one_order = network.items.setup_cost.min(axis=1) * (network.least[:, -1] > 0)
+        self.bound = np.minimum(self.unavoidable + network.by_part(one_order), self.cost)
+        self.size = np.bincount(network.part) * network.items.periods
+
+    def open(self) -> Bools:
+        """The parts that are worth more work."""
+        enough = np.where(self.size <= SMALL, 0.0, CLOSE_ENOUGH)
+        return np.asarray(self.cost - self.bound > enough * (self.bound - self.unavoidable))
+
+    def choose(self, parts: Bools) -> Chosen:
+        rows = np.flatnonzero(parts[self.network.part])
+        return Chosen(parts, rows, self.network.take(rows))
+
+    def one(self, part: np.intp) -> Chosen:
+        return self.choose(np.arange(len(self.cost)) == part)
+
+    def offer(self, chosen: Chosen, released: Floats) -> Floats:
+        """Keep this plan for the chosen parts wherever it is cheaper. Returns its costs."""
+        parts, costs = chosen.parts, chosen.network.costs(released)
+        cheaper = costs < self.cost[parts] * (1 - 1e-12)
+        taken = cheaper[chosen.network.part]
+        self.released[chosen.rows[taken]] = released[taken]
+        self.cost[parts] = np.where(cheaper, costs, self.cost[parts])
+        known, self.bound[parts] = self.bound[parts], self.unavoidable[parts]
+        self.prove(parts, known)
+        return costs
+
+    def prove(self, parts: Bools, bound: Floats, tolerance: float = OPTIMAL_GAP) -> None:
+        """A bound within the tolerance of the cost proves it. One above that proves nothing."""
+        cost = self.cost[parts]
+        near = np.abs(cost - bound) <= tolerance * (cost - self.unavoidable[parts]) + 1e-12 * cost
+        bound = np.where(near, cost, np.where(bound < cost, bound, 0.0))
+        self.bound[parts] = np.minimum(np.maximum(bound, self.bound[parts]), cost)

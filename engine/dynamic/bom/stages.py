@@ -1,0 +1,168 @@
+"""The ways to a cheaper plan or a higher bound, and how they share a time limit."""
+
+from collections.abc import Callable, Sequence
+
+import numpy as np
+
+from engine.arrays import Bools
+from engine.dynamic.bom import effort
+from engine.dynamic.bom.best import SMALL, Best
+from engine.dynamic.bom.chains import plain_chains, plan_chain
+from engine.dynamic.bom.echelon import echelon_bound, limited_items
+from engine.dynamic.bom.effort import share_of
+from engine.dynamic.bom.explosion import explode
+from engine.dynamic.bom.mip import TOLERANCE, cheapest_plan
+from engine.dynamic.bom.pegged import lags_for, pegged_bound
+from engine.dynamic.bom.problem import BomProblem
+from engine.dynamic.bom.relaxation import Relaxation
+from engine.dynamic.bom.result import RuleCost
+from engine.dynamic.bom.search import better_of, improve
+from engine.dynamic.bom.trees import Netted
+from engine.dynamic.lot_sizing.planning import METHODS, OPTIMAL
+from engine.evidence import Deadline
+
+MIDDLING = 1_500
+"""Items × periods up to which a part is given to HiGHS when all else is done."""
+
+_FEWEST_ROUNDS = 150
+
+
+class Stages:
+    """Each stage turns its share of the `seconds` into a count of steps. The clock only cuts in."""
+
+    def __init__(self, problem: BomProblem, best: Best, seconds: float, deadline: Deadline) -> None:
+        self.problem, self.best, self.seconds, self.deadline = problem, best, seconds, deadline
+        self.unplanned = 0.8 * seconds
+        self.charges = np.zeros(best.network.shape)
+        self.lean = np.full(best.network.shape, 0.5)
+        """How much a relaxation speaks for an order in each period, from 0 to 1."""
+        self.rules: dict[str, RuleCost] = {}
+
+    def in_order(self) -> list[Callable[[], None]]:
+        size, all_rules = self.best.size, len(METHODS) * effort.explosion(self.best.network)
+        first = METHODS if all_rules < max(self.seconds / 4, 1.0) else (OPTIMAL,)
+        rest = [rule for rule in METHODS if rule not in first]
+        return [
+            lambda: self.try_rules(first, None if all_rules < 1.0 else self.deadline),
+            self.solve_chains,
+            self.bound_by_items,
+            lambda: self.search(0.25 if rest else 0.1),
+            lambda: self.solve_exactly(size <= SMALL),
+            self.bound_with_limits,
+            self.bound_by_requirements,
+            lambda: self.try_rules(rest, self.deadline),
+            self.search,
+            lambda: self.solve_exactly((size > SMALL) & (size <= MIDDLING), last=True),
+        ]
+
+    def _rounds(self, share: float, each: float, most: int) -> int:
+        rounds = min(int(share * self.seconds / each), most)
+        self.unplanned -= rounds * each
+        return rounds
+
+    def try_rules(self, rules: Sequence[str], deadline: Deadline | None) -> None:
+        best, network = self.best, self.best.network
+        for rule in rules:
+            if (exploded := explode(self.problem, network, rule, deadline)) is None:
+                return
+            self.unplanned -= effort.explosion(network)
+            costs = best.offer(best.choose(best.size > 0), exploded[0])
+            workable = bool(np.isfinite(costs).all())
+            spent = costs.sum() if workable else network.spent(exploded[0]).sum()
+            self.rules[rule] = RuleCost(float(spent), workable)
+            if rule == OPTIMAL:
+                alone = (best.size == network.items.periods) & network.anywhere(exploded[1])
+                best.prove(alone, costs[alone])
+
+    def solve_chains(self) -> None:
+        best, deadline = self.best, share_of(self.deadline, 0.5)
+        for part in np.flatnonzero(plain_chains(best.network) & (best.cost > best.bound)):
+            if deadline.passed:
+                return
+            chain = best.one(part)
+            if (released := plan_chain(chain.network, deadline)) is not None:
+                best.prove(chain.parts, best.offer(chain, released))
+
+    def search(self, share: float | None = None) -> None:
+        """A quick search in a share of the time, or a thorough one in what no stage has claimed."""
+        best = self.best
+        if not best.open().any() or self.deadline.passed:
+            return
+        chosen = best.choose(best.open())
+        released, largest = best.released[chosen.rows], int(best.size[chosen.parts].max())
+        if share:
+            sweeps, seconds, allowed = min(10 + largest // 8, 400), share * self.seconds, 2 * share
+        elif largest > MIDDLING:
+            sweeps, seconds, allowed = 4_000, self.unplanned, 1.0
+        else:
+            sweeps, seconds, allowed = 100 + largest, 0.2 * self.seconds, 0.5
+        self.unplanned -= min(seconds, sweeps * effort.sweep(chosen.network))
+        deadline, lean = share_of(self.deadline, allowed), self.lean[chosen.rows]
+        found = improve(chosen.network, released, sweeps, seconds, deadline, lean, int(not share))
+        best.offer(chosen, better_of(chosen.network, released, found))
+
+    def bound_by_items(self) -> None:
+        best = self.best
+        if not best.open().any() or self.deadline.remaining < effort.echelon_start(best.network):
+            return
+        parts, rows, network = best.choose(best.open())
+        most = min(40 + int(best.size[parts].max()) // 3, 800)
+        rounds = self._rounds(0.1, effort.echelon_round(network), most)
+        bound, self.charges[rows], self.lean[rows] = echelon_bound(
+            Relaxation(network), best.cost[parts], rounds, share_of(self.deadline, 0.25)
+        )
+        best.prove(parts, bound)
+
+    def bound_with_limits(self) -> None:
+        """Charges that allow for minimum and maximum orders take slower rounds."""
+        best, limited = self.best, limited_items(self.best.network)
+        if not (parts := best.open() & best.network.anywhere(limited)).any():
+            return
+        _, rows, network = best.choose(parts)
+        each = effort.echelon_round(network) + effort.exact_lots(network, int(limited[rows].sum()))
+        if 10 * each < min(0.2 * self.seconds, self.deadline.remaining):
+            rounds, allowed = self._rounds(0.2, each, 300), share_of(self.deadline, 0.4)
+            start = self.charges[rows]
+            found = echelon_bound(Relaxation(network), best.cost[parts], rounds, allowed, start)
+            best.prove(parts, found[0])
+
+    def bound_by_requirements(self) -> None:
+        """With trees as whole as allow enough rounds."""
+        best, slowest = self.best, 0.3 * self.seconds / _FEWEST_ROUNDS
+        cells = int(best.size[best.open()].sum())
+        if not cells or effort.pegged_round(30 * cells, cells) > slowest:
+            return
+        parts, rows, network = best.choose(best.open())
+        relaxed = Relaxation(network)
+        netted, lags = Netted(relaxed), lags_for(relaxed, best.released[rows])
+        for most in (200, 50, 24, 16, 12, 8, 6, 4):
+            size = netted.count(most) * lags
+            each = effort.pegged_round(size, cells)
+            if each <= slowest / (2 if most > 8 else 1) and 0 < size <= effort.MOST_PEGGED_CELLS:
+                if self.deadline.remaining > 50 * each:
+                    rounds, allowed = self._rounds(0.3, each, 1_200), share_of(self.deadline, 0.6)
+                    bound, self.lean[rows] = pegged_bound(
+                        relaxed, self.charges[rows], most, lags, rounds, allowed
+                    )
+                    best.prove(parts, bound)
+                return
+
+    def solve_exactly(self, among: Bools, *, last: bool = False) -> None:
+        """One part after another, those with the most to gain for their size first."""
+        best = self.best
+        waiting = np.flatnonzero(among & best.open())
+        waiting = waiting[
+            ((best.bound - best.cost) / best.size / best.size)[waiting].argsort(kind="stable")
+        ]
+        share = best.size[waiting].sum() / max(1, best.size[best.open()].sum())
+        deadline = share_of(self.deadline, 1.0 if last else 0.1 + 0.75 * share)
+        for turn, part in enumerate(waiting):
+            seconds = deadline.remaining / min(len(waiting) - turn, 3)
+            if seconds < effort.mip_start(int(best.size[part])):
+                return
+            one = best.one(part)
+            known = best.released[one.rows]
+            released, bound = cheapest_plan(one.network, known, Deadline(0.93 * seconds))
+            if released is not None:
+                best.offer(one, released)
+            best.prove(one.parts, np.array([bound]), TOLERANCE)
