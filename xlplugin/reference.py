@@ -3,7 +3,6 @@
 import sys
 from collections.abc import Iterator, Sequence
 from pathlib import Path
-from typing import Any
 
 from xlplugin.cells.blocks import as_rows
 from xlplugin.functions import all_functions
@@ -71,7 +70,7 @@ def _table(headers: Sequence[str], rows: Sequence[Sequence[str]]) -> Iterator[st
         yield "| " + " | ".join(cell.replace("|", "\\|") for cell in row) + " |"
 
 
-def _literal(cells: Any) -> str:
+def _literal(cells: object) -> str:
     rows = as_rows("", cells)
     text = ";".join(
         ",".join(f'"{c}"' if isinstance(c, str) else _value(c) for c in r) for r in rows
@@ -79,7 +78,7 @@ def _literal(cells: Any) -> str:
     return text if len(rows) == len(rows[0]) == 1 else f"{{{text}}}"
 
 
-def _value(cell: Any) -> str:
+def _value(cell: object) -> str:
     return cell if isinstance(cell, str) else '""' if cell is None else f"{cell:.6g}".upper()
 
 

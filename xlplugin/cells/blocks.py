@@ -5,7 +5,7 @@ from decimal import Decimal
 from itertools import chain
 from math import isfinite, nan
 from numbers import Real
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
@@ -44,7 +44,7 @@ class Block(NamedTuple):
         return max([-1, *filled[-1:].tolist(), *faulty]) + 1
 
 
-def as_rows(argument: str, cells: Any) -> Sequence[Sequence[Any]]:
+def as_rows(argument: str, cells: object) -> Sequence[Sequence[object]]:
     """A scalar, a flat list (one row) or a list of rows, as rows of equal length."""
     if isinstance(cells, Cropped):
         return cells.rows
@@ -67,7 +67,7 @@ def as_rows(argument: str, cells: Any) -> Sequence[Sequence[Any]]:
     return cells if widths != {0} else [[None]]
 
 
-def read_block(argument: str, cells: Any) -> Block:
+def read_block(argument: str, cells: object) -> Block:
     """Read an argument's cells. Only rows that hold something unusual are read cell by cell."""
     if type(cells) is float and isfinite(cells):
         return Block(np.array(cells, ndmin=2), [], True)
@@ -103,7 +103,7 @@ def locate(fault: Fault, shape: tuple[int, ...], row: int | None, column: int | 
     )
 
 
-def read_number(cell: Any) -> float | Fault:
+def read_number(cell: object) -> float | Fault:
     """One cell as a number, as NaN if it is blank, or as what is wrong with it."""
     if cell is None:
         return nan
@@ -135,12 +135,12 @@ def _read_text(text: str) -> float | Fault:
     return read_number(found[0])
 
 
-def _shown(cell: Any) -> str:
+def _shown(cell: object) -> str:
     text = str(cell)
     return f'"{text if len(text) <= 40 else text[:39] + "…"}"'
 
 
-def _plain_numbers(rows: Sequence[Sequence[Any]]) -> Block | None:
+def _plain_numbers(rows: Sequence[Sequence[object]]) -> Block | None:
     """The rows as an array, if they hold only finite built-in numbers and blanks."""
     kinds = set(map(type, chain.from_iterable(rows)))
     if not kinds <= _PLAIN_OR_BLANK:

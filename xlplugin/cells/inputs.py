@@ -51,7 +51,7 @@ class Inputs(NamedTuple):
         return locate(fault, shape, along, along)
 
 
-def read_inputs(args: Sequence[Arg], cells: Mapping[str, Any], *, table: bool = False) -> Inputs:
+def read_inputs(args: Sequence[Arg], cells: Mapping[str, object], *, table: bool = False) -> Inputs:
     """Read the arguments by the contract's rules.
 
     With `table`, the caller knows that each row is an item: a single column is not taken for one

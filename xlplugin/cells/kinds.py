@@ -100,7 +100,7 @@ class Kind:
         """Of a table with so many rows, how many reach down to the last that these cells fill."""
         return cells.used() if self.by_item and len(cells.values) == rows else 0
 
-    def items_named(self, arg: Arg, cells: Any) -> int:
+    def items_named(self, arg: Arg, cells: object) -> int:
         """How many items these raw cells refer to. Those count even if their rows are blank."""
         return 0
 
@@ -201,7 +201,7 @@ class Keyword(Kind):
     def __init__(self, choices: Sequence[str]) -> None:
         self.choices = tuple(choices)
 
-    def read(self, arg: Arg, cells: Any, frame: Frame | None = None) -> Any:
+    def read(self, arg: Arg, cells: object, frame: Frame | None = None) -> str | None:
         if cells is None and arg.optional:
             return arg.default
         rows = as_rows(arg.name, cells)

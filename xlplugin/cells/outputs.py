@@ -2,7 +2,8 @@
 
 from collections.abc import Callable, Sequence
 from enum import Enum
-from typing import Any, Generic, NamedTuple, TypeVar
+from math import copysign, isinf
+from typing import Generic, NamedTuple, SupportsFloat, TypeVar, cast
 
 import numpy as np
 
@@ -47,7 +48,7 @@ class Output(NamedTuple, Generic[Result]):
         return self.name.replace("_", " ").capitalize()
 
 
-def to_rows(values: Any) -> Rows:
+def to_rows(values: object) -> Rows:
     """An array, a list of rows or a flat list (a column) as cells."""
     if isinstance(values, np.ndarray) and values.dtype.kind in "fiu":
         table = values.reshape(len(values), -1) if values.ndim and values.size else values
@@ -61,7 +62,7 @@ def to_rows(values: Any) -> Rows:
     return padded([[to_cell(value) for value in row] for row in rows])
 
 
-def to_cell(value: Any) -> Cell:
+def to_cell(value: object) -> Cell:
     if isinstance(value, np.generic):
         value = value.item()
     if value is None:
@@ -72,7 +73,8 @@ def to_cell(value: Any) -> Cell:
         return int(value)
     if value != value:
         return NUM
-    return float(value) + 0.0 if abs(value) != np.inf else float(np.copysign(LARGEST, value))
+    number = float(cast(SupportsFloat, value))
+    return copysign(LARGEST, number) if isinf(number) else number + 0.0
 
 
 def padded(rows: Sequence[Sequence[Cell]]) -> Rows:

@@ -1,7 +1,5 @@
 """Arguments and outputs that the families for uncertain demand share."""
 
-from typing import Any
-
 import numpy as np
 
 from engine.arrays import Floats
@@ -17,7 +15,7 @@ class DistributionName(Keyword):
 
     _SPELLINGS = ("negative binomial", "negative-binomial", "negbin", "nbinom")
 
-    def read(self, arg: Arg, cells: Any, frame: Frame | None = None) -> Any:
+    def read(self, arg: Arg, cells: object, frame: Frame | None = None) -> str | None:
         match as_rows(arg.name, cells):
             case [[str(word)]] if word.strip().lower() in self._SPELLINGS:
                 return "negative_binomial"

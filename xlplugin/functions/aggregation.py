@@ -2,7 +2,6 @@
 
 from collections.abc import Callable
 from operator import attrgetter
-from typing import Any
 
 import numpy as np
 
@@ -20,7 +19,7 @@ _CONSTANT = "One cell, or a column (per item); it may not vary by period."
 
 
 def _plan(
-    base_item: float | None, method: str | None, progress: Progress | None, **data: Any
+    base_item: float | None, method: str | None, progress: Progress | None, **data: Floats
 ) -> AggregatePlan:
     problem = lot_problem(**data)
     return plan_aggregate(problem, base_item=base_item, method=method, progress=progress)

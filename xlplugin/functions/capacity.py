@@ -1,8 +1,7 @@
 """Items with time-varying demand that share one machine."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from operator import attrgetter
-from typing import Any
 
 import numpy as np
 
@@ -44,7 +43,7 @@ def _solve(
     time_limit: float,
     overtime_cost: Floats | None,
     progress: Progress | None,
-    **data: Any,
+    **data: Floats,
 ) -> CapacityPlan:
     if overtime_cost is not None:
         overtime_cost = np.where(np.isnan(overtime_cost), np.inf, overtime_cost)
@@ -84,12 +83,12 @@ def _notes(plan: CapacityPlan) -> dict[int, str]:
     )
 
 
-def _table(plan: CapacityPlan) -> list[list[Any]]:
+def _table(plan: CapacityPlan) -> list[Sequence[object]]:
     problem = plan.problem
     header = ["Item", "Cost", "Setups", *(f"Period {t + 1}" for t in range(problem.periods))]
     items = np.column_stack([plan.item_cost, plan.setups, plan.orders]).tolist()
     machine = {"Load": plan.load, "Capacity": problem.capacity, "Price of an hour": plan.prices}
-    totals: dict[str, Any] = {}
+    totals: dict[str, object] = {}
     if np.isfinite(problem.overtime_cost).any():
         machine["Overtime"] = plan.overtime
         totals["Overtime cost"] = plan.overtime_cost

@@ -26,7 +26,7 @@ def schedule_of(plan: MachinePlan) -> Schedule:
     return plan.schedule
 
 
-def _runs(plan: MachinePlan) -> list[tuple[Any, ...]]:
+def _runs(plan: MachinePlan) -> list[tuple[object, ...]]:
     runs = schedule_of(plan)
     columns = (runs.item + 1, runs.setup_start, runs.run_start, runs.end)
     return list(zip(*(column.tolist() for column in columns), strict=True))
@@ -34,14 +34,14 @@ def _runs(plan: MachinePlan) -> list[tuple[Any, ...]]:
 
 def _table(plan: MachinePlan) -> list[Any]:
     """The items, the totals and, where there is one, the schedule."""
-    columns: dict[str, Any] = {
+    columns: dict[str, object] = {
         "Item": range(1, len(plan.cycle) + 1),
         "Quantity": plan.quantity,
         "Cycle": plan.cycle,
         "Multiple": plan.multiple,
         "Item cost": plan.item_cost,
     }
-    totals: dict[str, Any] = {"Basic period": plan.basic_period}
+    totals: dict[str, object] = {"Basic period": plan.basic_period}
     runs = []
     if plan.schedule is not None:
         columns["Opening stock"] = plan.schedule.opening_stock

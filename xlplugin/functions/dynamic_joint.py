@@ -1,7 +1,5 @@
 """Joint replenishment with demand and costs that vary over time."""
 
-from typing import Any
-
 import numpy as np
 
 from engine.arrays import Floats
@@ -50,7 +48,7 @@ def _solve(
     interval: float | None,
     time_limit: float,
     progress: Progress | None,
-    **data: Any,
+    **data: Floats,
 ) -> JointResult:
     return plan_jointly(
         joint_problem(**data),

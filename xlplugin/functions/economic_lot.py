@@ -1,7 +1,5 @@
 """One item's lot size under constant demand: the cheapest, and the quickest through a queue."""
 
-from typing import Any
-
 import numpy as np
 
 from engine.arrays import LARGEST, Floats
@@ -21,7 +19,7 @@ from xlplugin.functions._common import (
 from xlplugin.worksheet_function import WorksheetFunction
 
 
-def _economic_order(production_rate: Floats | None, **data: Any) -> EconomicOrder:
+def _economic_order(production_rate: Floats | None, **data: Floats) -> EconomicOrder:
     if production_rate is not None:
         production_rate = np.nan_to_num(production_rate, nan=LARGEST)
     return economic_order(**data, production_rate=production_rate)

@@ -3,7 +3,6 @@
 from collections.abc import Mapping
 from dataclasses import replace
 from functools import cached_property
-from typing import Any
 
 import numpy as np
 
@@ -71,11 +70,11 @@ class _ByStructure(WorksheetFunction[Split]):
         return self._in_series if structure == "series" else self
 
 
-def _split_items(split_after: Floats, structure: str, **data: Any) -> Split:
+def _split_items(split_after: Floats, structure: str, **data: Floats) -> Split:
     return split_horizon(lot_problem(**data), split_after)
 
 
-def _split_series(split_after: float, **data: Any) -> Split:
+def _split_series(split_after: float, **data: Floats) -> Split:
     return split_serial_horizon(facilities_problem(**data), split_after)
 
 

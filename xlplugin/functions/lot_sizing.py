@@ -1,7 +1,6 @@
 """The optimum and the rules for time-varying demand, their comparison, and a plan's own cost."""
 
 from functools import cached_property, partial
-from typing import Any
 
 import numpy as np
 
@@ -75,7 +74,7 @@ _COMPARED = ("Rule", "Cost", "Setups", "Gap", "Worst-case ratio")
 _DATA = {"demand": [10, 62, 12, 130, 154, 129], "setup_cost": 54, "holding_cost": 0.4}
 
 
-def _plan(method: str, *, progress: Progress | None, **data: Any) -> Planned:
+def _plan(method: str, *, progress: Progress | None, **data: Floats) -> Planned:
     problem = lot_problem(**data)
     return Planned(problem, plan_orders(problem, method, progress), optimal=method == OPTIMAL)
 
@@ -95,7 +94,7 @@ def _method(name: str, summary: str, orders: list[float]) -> WorksheetFunction[P
     )
 
 
-def _own_plan(orders: Floats, **data: Any) -> Planned:
+def _own_plan(orders: Floats, **data: Floats) -> Planned:
     return Planned(lot_problem(**data), series("orders", orders, "non-negative"))
 
 

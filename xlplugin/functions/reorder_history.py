@@ -63,7 +63,7 @@ class Smoothed:
         self.sd = self.forecast.sd(horizon, sd_exponent)
 
     @property
-    def fitted(self) -> Any:
+    def fitted(self) -> object:
         made = self.forecast.fitted
         return np.where(np.isnan(made), None, made.astype(object))  # type: ignore[call-overload]
 

@@ -1,5 +1,6 @@
 """How far costs and demand may move before the optimal plan changes."""
 
+from collections.abc import Callable
 from functools import partial
 from typing import Any, NamedTuple
 
@@ -20,7 +21,7 @@ from engine.dynamic.stability import (
 from engine.dynamic.stability.region import POINTS
 from xlplugin.cells.blocks import Block
 from xlplugin.cells.kinds import Arg, Axis, Frame, Keyword, PerPeriod, Single
-from xlplugin.cells.outputs import Output, Rows, Scope
+from xlplugin.cells.outputs import Output, Result, Rows, Scope
 from xlplugin.declaration import Example
 from xlplugin.functions._common import (
     DEMAND,
@@ -65,7 +66,7 @@ def _optional(arg: Arg, default: float) -> Arg:
     return arg._replace(help=f"{arg.help} Default {default:g}.", default=default)
 
 
-def _solved(model: Any, **values: Any) -> Any:
+def _solved(model: Callable[..., Result], **values: Any) -> Result:
     names = [arg.name for arg in (*_DATA, UNIT_COST, OPENING_STOCK) if arg.name in values]
     problem = lot_problem(**{name: values.pop(name) for name in names})
     return model(problem, **values)

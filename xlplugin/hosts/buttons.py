@@ -14,7 +14,7 @@ from xlplugin.batch.plan import MissingCosts, PlanOptions, plan_book
 from xlplugin.batch.run import run_book, run_files
 from xlplugin.batch.template import write_template
 from xlplugin.cells.faults import ERROR_NUMBERS
-from xlplugin.cells.outputs import padded
+from xlplugin.cells.outputs import Rows, padded
 from xlplugin.functions import all_functions
 from xlplugin.hosts import formulas
 from xlplugin.hosts.host import (
@@ -113,7 +113,7 @@ def report(host: Desktop) -> str:
 
 def run_folder(host: Desktop) -> str:
     runs = run_files([host.pick_folder("A folder of filled templates")], None, host.status)
-    rows: list[list[Any]] = [["File", "Report", "Items not planned", "Result"]]
+    rows: list[list[object]] = [["File", "Report", "Items not planned", "Result"]]
     for run in runs:
         if run.outcome is None:
             rows.append([run.source.name, "none", None, str(run.error)])
@@ -173,12 +173,12 @@ def self_test(host: Host) -> str:
 
 
 def show_help(host: Host) -> str:
-    rows: list[list[Any]] = [[f"Lotwise {__version__}"]]
+    rows: Rows = [[f"Lotwise {__version__}"]]
     rows += [[button.label, button.help] for button in BUTTONS.values()]
     headings = [0]
     for function in sorted(all_functions().values(), key=lambda function: function.category):
         headings.append(len(rows) + 1)
-        rows += [[], [function.name, repr(function)], [None, function.summary]]
+        rows += [[], [function.name, repr(function)], ["", function.summary]]
         rows += [[arg.name, arg.help] for arg in function.parameters]
         rows += [[f'"{output.name}"', output.help] for output in function.outputs]
     host.show(Page("Lotwise help", padded(rows), (24, 150), headings))
@@ -221,7 +221,7 @@ def _told(outcome: Outcome) -> str:
     return f"{outcome.report.advice}\n\nNot planned:\n{listed}"
 
 
-def _argument(host: Desktop, text: str) -> Any:
+def _argument(host: Desktop, text: str) -> object:
     value = formulas.constant(text)
     return host.evaluate(text) if text and value is None else value
 

@@ -5,7 +5,7 @@ from abc import ABC, abstractmethod
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 from templates.reading.book import Grid
 from xlplugin.batch.outcome import Outcome, save
@@ -36,7 +36,7 @@ class Page(NamedTuple):
     """A plain sheet that starts at A1. Its formulas are entered in order, after its values."""
 
     name: str
-    rows: list[list[Any]]
+    rows: Sequence[Sequence[object]]
     widths: Sequence[float] = ()
     headings: Sequence[int] = (0,)
     formulas: Sequence[Formula] = ()
@@ -68,7 +68,7 @@ class Host(ABC):
         """Put a report on new sheets of the workbook, each named with `next_run()`."""
 
     @abstractmethod
-    def show(self, page: Page) -> list[list[Any]] | None:
+    def show(self, page: Page) -> list[list[object]] | None:
         """Show a page apart from the planner's data. Gives its values, if they can be read yet."""
 
     def next_run(self) -> str:
@@ -95,11 +95,11 @@ class Desktop(Host):
     def pick_folder(self, title: str) -> Path: ...
 
     @abstractmethod
-    def active_formula(self) -> tuple[str, Any]:
+    def active_formula(self) -> tuple[str, object]:
         """The formula that fills the active cell, and the value that the cell shows."""
 
     @abstractmethod
-    def evaluate(self, expression: str) -> list[list[Any]]:
+    def evaluate(self, expression: str) -> list[list[object]]:
         """Part of the active formula, as a function would receive it."""
 
     @abstractmethod

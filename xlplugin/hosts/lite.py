@@ -25,7 +25,7 @@ _POINTS_PER_CHARACTER = 5.5  # Lite measures a column in points
 class Lite(Host):
     """A script reads the workbook as it was at the start, and its writes are made at the end."""
 
-    def __init__(self, book: Any, costs: dict[str, str]) -> None:
+    def __init__(self, book: xw.Book, costs: dict[str, str]) -> None:
         self._book = book
         self._costs = costs
         self._stage = ""
@@ -74,7 +74,7 @@ class Lite(Host):
     def show(self, page: Page) -> None:
         self._add(page, self.next_run()).activate()
 
-    def _add(self, page: Page, suffix: str) -> Any:
+    def _add(self, page: Page, suffix: str) -> xw.Sheet:
         sheets = self._book.sheets
         sheet = sheets.add(sheet_name(page.name, suffix), after=sheets[len(sheets) - 1])
         widths = [width * _POINTS_PER_CHARACTER for width in page.widths]
@@ -84,14 +84,14 @@ class Lite(Host):
         return sheet
 
 
-def _press(name: str, book: Any, **costs: str) -> None:
+def _press(name: str, book: xw.Book, **costs: str) -> None:
     message = buttons.press(buttons.BUTTONS[name], Lite(book, costs))
     if message.text:
         print(message.text)  # Lite's manual promises the output pane, but no dialog
         book.app.alert(message.text, title="Lotwise", mode="critical" if message.failed else "info")
 
 
-def _script(name: str, *, takes_costs: bool) -> Any:
+def _script(name: str, *, takes_costs: bool) -> object:
     def with_costs(book: xw.Book, setup_cost: str = "", holding_cost: str = "") -> None:
         _press(name, book, setup_cost=setup_cost, holding_cost=holding_cost)
 
@@ -104,8 +104,8 @@ def _script(name: str, *, takes_costs: bool) -> Any:
     return xw.script(name=buttons.BUTTONS[name].label)(script)
 
 
-def _function(function: WorksheetFunction) -> Any:
-    def call(*args: Any) -> Rows:
+def _function(function: WorksheetFunction) -> object:
+    def call(*args: object) -> Rows:
         cells = zeros.by_name(function.parameters, args)
         rows = function(**cells)
         asked = as_rows("output", cells.get("output"))[0][0]

@@ -23,7 +23,9 @@ _BLANKS_ARE_ZEROS = (
 )
 
 
-def checks(functions: Mapping[str, WorksheetFunction]) -> dict[str, tuple[Any, Example]]:
+def checks(
+    functions: Mapping[str, WorksheetFunction],
+) -> dict[str, tuple[WorksheetFunction, Example]]:
     """Each function's example, and what the route between cell and Python could get wrong."""
     plan = functions["WW_PLAN"]
     costs = {"setup_cost": 100, "holding_cost": 1}
@@ -57,7 +59,7 @@ def self_test_page(functions: Mapping[str, WorksheetFunction]) -> Page:
     rows += [[name] for name in cases]
     headings, calls, verdicts = [0, 2], [], []
 
-    def put(label: str, block: Sequence[Sequence[Any]]) -> str:
+    def put(label: str, block: Sequence[Sequence[object]]) -> str:
         top, size = len(rows), (len(block), len(block[0]))
         rows.extend([None if r else label, *cells] for r, cells in enumerate(block))
         last = f":{column_letters(size[1])}{len(rows)}"

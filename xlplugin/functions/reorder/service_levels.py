@@ -1,5 +1,6 @@
 """The service that a given policy gives, and the reorder point for a service level."""
 
+from collections.abc import Callable
 from typing import Any
 
 import numpy as np
@@ -29,7 +30,7 @@ from xlplugin.worksheet_function import WorksheetFunction
 class Served:
     cost: Floats
 
-    def __init__(self, solve: Any, demand_sd: Floats, **data: Any) -> None:
+    def __init__(self, solve: Callable[..., RQService], demand_sd: Floats, **data: Any) -> None:
         poisson = data["distribution"] == "poisson"
         self._sd = np.nan_to_num(demand_sd) if poisson else needed("demand_sd", demand_sd)
         self._data = data

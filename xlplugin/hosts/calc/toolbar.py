@@ -37,7 +37,7 @@ class Calc(Desktop):
             raise Trouble("Select one block of cells: the table with its header row.")
         return _grid(**found)
 
-    def ask(self, dialog: str, *arguments: Any) -> Any:
+    def ask(self, dialog: str, *arguments: object) -> Any:
         answer = self.call("ask", dialog, *arguments)
         if answer is None:
             raise Cancelled
@@ -61,14 +61,14 @@ class Calc(Desktop):
     def open_copy(self, path: Path) -> None:
         self.call("open_copy", str(path), list(all_functions()))
 
-    def show(self, page: Page) -> list[list[Any]]:
+    def show(self, page: Page) -> list[list[object]]:
         entered = [f._replace(text=formulas.with_semicolons(f.text)) for f in page.formulas]
         return self.call("show", *page._replace(formulas=entered))
 
-    def active_formula(self) -> tuple[str, Any]:
+    def active_formula(self) -> tuple[str, object]:
         return self.call("active_formula")
 
-    def evaluate(self, expression: str) -> list[list[Any]]:
+    def evaluate(self, expression: str) -> list[list[object]]:
         rows = self.call("evaluate", expression)
         if rows is None:
             raise Trouble("Unprotect this sheet first.")
@@ -78,7 +78,7 @@ class Calc(Desktop):
         return self.call("relink", names)
 
 
-def _grid(name: str, rows: list[list[Any]], top: int, left: int) -> Grid:
+def _grid(name: str, rows: list[list[object]], top: int, left: int) -> Grid:
     dated = [
         [datetime.fromisoformat(cell[0]) if type(cell) is list else cell for cell in row]
         for row in rows

@@ -1,7 +1,5 @@
 """The process that does Calc's work. It talks over its standard input and output only."""
 
-from typing import Any
-
 from xlplugin import functions
 from xlplugin.cells.cropping import Cropped
 from xlplugin.cells.faults import VALUE, Fault
@@ -19,7 +17,7 @@ class Worker:
     def __init__(self, channel: Channel) -> None:
         self._channel = channel
 
-    def calculate(self, name: str, arguments: list[Any], unsure: list[int]) -> Rows:
+    def calculate(self, name: str, arguments: list[object], unsure: list[int]) -> Rows:
         function = getattr(functions, name)
         arguments = [Cropped(**given) if type(given) is dict else given for given in arguments]
         cells = zeros.by_name(function.parameters, arguments)

@@ -24,12 +24,12 @@ _EXCEL_LINKS = 1  # xlExcelLinks
 _LONGEST_EXPRESSION = 255
 
 
-def press(tag: str, addin: Any) -> str:
+def press(tag: str, addin: object) -> str:
     """Called by VBA. The answer is a mark, ! for a failure or else i, and then the message."""
     name, *choice = tag.split(":", 1)
     button = buttons.BUTTONS[name]
 
-    def action(*arguments: Any) -> str:
+    def action(*arguments: object) -> str:
         try:
             return button.action(*arguments)
         except com_error as error:
@@ -41,7 +41,7 @@ def press(tag: str, addin: Any) -> str:
 
 
 class Excel(Desktop):
-    def __init__(self, addin: Any) -> None:
+    def __init__(self, addin: object) -> None:
         self._addin = xw.Book(impl=_xlwindows.Book(_xlwindows.COMRetryObjectWrapper(addin)))
         self._app = self._addin.app
         self._shown = ""
@@ -49,7 +49,7 @@ class Excel(Desktop):
         self._active = None if self._app.api.ActiveWorkbook is None else self._app.books.active
 
     @property
-    def _book(self) -> Any:
+    def _book(self) -> xw.Book:
         if self._active is None:
             raise Trouble("Open a workbook first. If it is in Protected View, enable editing.")
         return self._active
@@ -117,7 +117,7 @@ class Excel(Desktop):
         book = xw.Book(impl=_xlwindows.Book(self._app.api.Workbooks.Add(str(path))))
         _ask_to_enter(_enter_again(book, list(all_functions()))[2])
 
-    def show(self, page: Page) -> list[list[Any]]:
+    def show(self, page: Page) -> list[list[object]]:
         sheet = self._app.books.add().sheets[0]
         sheet.name = page.name
         write_page(sheet, page)
@@ -130,7 +130,7 @@ class Excel(Desktop):
                 first.resize(height, width).formula_array = text
         return _read(sheet.used_range).rows
 
-    def active_formula(self) -> tuple[str, Any]:
+    def active_formula(self) -> tuple[str, object]:
         active = self._book.app.api.ActiveCell
         if active is None:
             return "", None
@@ -140,7 +140,7 @@ class Excel(Desktop):
             return active.Formula, shown
         return (active.SpillParent if active.HasSpill else active).Formula2, shown
 
-    def evaluate(self, expression: str) -> list[list[Any]]:
+    def evaluate(self, expression: str) -> list[list[object]]:
         if len(expression) > _LONGEST_EXPRESSION:
             raise Trouble('An argument is too long to look into. Give "why" as the output instead.')
         found = self._book.sheets.active.api.Evaluate(expression)
@@ -164,7 +164,7 @@ def _as_rows(value: Any) -> Any:
     return value if isinstance(value[0], tuple) else (value,)
 
 
-def _read(cells: Any) -> Grid:
+def _read(cells: xw.Range) -> Grid:
     """Dates need `Value`, but it rounds a cell shown as currency to four decimals."""
     grid = read_grid(cells)
     if Decimal not in set(map(type, chain.from_iterable(grid.rows))):
@@ -176,7 +176,7 @@ def _read(cells: Any) -> Grid:
     return replace(grid, rows=rows)
 
 
-def _spills(sheet: Any) -> bool:
+def _spills(sheet: xw.Sheet) -> bool:
     """Excel 2019 and older have no dynamic arrays."""
     try:
         return sheet.range((1, 1)).formula2 is not None
@@ -184,7 +184,7 @@ def _spills(sheet: Any) -> bool:
         return False
 
 
-def _ask_to_enter(arrays: list[Any]) -> None:
+def _ask_to_enter(arrays: list[xw.Range]) -> None:
     unbound = [
         f"{cells.sheet.name}!{cells.address}"
         for cells in arrays
@@ -198,7 +198,7 @@ def _ask_to_enter(arrays: list[Any]) -> None:
         )
 
 
-def _enter_again(book: Any, names: Sequence[str]) -> tuple[int, list[str], list[Any]]:
+def _enter_again(book: xw.Book, names: Sequence[str]) -> tuple[int, list[str], list[xw.Range]]:
     """Gives the number entered, the locked sheets, and the array formulas that are too long."""
     count, locked, too_long = 0, [], []
     for sheet in book.sheets:
@@ -226,7 +226,7 @@ def _enter_again(book: Any, names: Sequence[str]) -> tuple[int, list[str], list[
     return count, locked, too_long
 
 
-def _entered(cells: Any, way: str, texts: list[str]) -> bool:
+def _entered(cells: xw.Range, way: str, texts: list[str]) -> bool:
     """Under a filter Excel puts an array's entries in the wrong rows, so a column is read back."""
     if len(texts) == 1:
         setattr(cells, way, texts[0])
@@ -235,11 +235,13 @@ def _entered(cells: Any, way: str, texts: list[str]) -> bool:
     return [text for (text,) in getattr(cells, way)] == texts
 
 
-def _formula_runs(sheet: Any, way: str, names: set[str]) -> Iterator[tuple[Any, list[str]]]:
+def _formula_runs(
+    sheet: xw.Sheet, way: str, names: set[str]
+) -> Iterator[tuple[xw.Range, list[str]]]:
     """Each unbroken run down a column of what reads as Lotwise formulas, and their bare text."""
 
-    def is_ours(entry: tuple[int, Any]) -> bool:
-        return str(entry[1]).startswith("=") and bool(formulas.calls(entry[1], names))
+    def is_ours(entry: tuple[int, object]) -> bool:
+        return str(entry[1]).startswith("=") and bool(formulas.calls(str(entry[1]), names))
 
     used = sheet.used_range
     for column, line in enumerate(zip(*_as_rows(getattr(used, way)), strict=True), used.column):

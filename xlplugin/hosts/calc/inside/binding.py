@@ -13,10 +13,10 @@ import tempfile
 import zipfile
 from collections.abc import Collection, Iterator
 from contextlib import contextmanager, suppress
-from typing import Any
 
 from com.sun.star.lang import IllegalArgumentException
 
+from xlplugin.hosts.calc.inside import Uno
 from xlplugin.hosts.calc.inside.cells import array_at, formulas_naming, sheets_of
 from xlplugin.hosts.formulas import CALC_SERVICE, bare, calls
 
@@ -25,7 +25,7 @@ _LONG_NAME = re.compile(re.escape(f"{CALC_SERVICE}.").encode() + rb"(?=\w+\()", 
 
 
 def enter_again(
-    document: Any, names: Collection[str], *, only_unbound: bool = False
+    document: Uno, names: Collection[str], *, only_unbound: bool = False
 ) -> tuple[int, list[str]]:
     """Enter anew each formula that calls one of `names`. Gives their number, and locked sheets."""
     count, locked = 0, []
@@ -53,7 +53,7 @@ def enter_again(
 
 
 @contextmanager
-def _not_calculating(document: Any) -> Iterator[None]:
+def _not_calculating(document: Uno) -> Iterator[None]:
     document.addActionLock()
     automatic = document.isAutomaticCalculationEnabled()
     document.enableAutomaticCalculation(False)
@@ -65,7 +65,7 @@ def _not_calculating(document: Any) -> Iterator[None]:
 
 
 @contextmanager
-def unprotected(sheet: Any) -> Iterator[None]:
+def unprotected(sheet: Uno) -> Iterator[None]:
     """Lifts a protection that only guards against slips. One with a password stays."""
     was_protected = sheet.isProtected()
     if was_protected:
@@ -79,7 +79,7 @@ def unprotected(sheet: Any) -> Iterator[None]:
 
 
 @contextmanager
-def unnoticed(document: Any) -> Iterator[None]:
+def unnoticed(document: Uno) -> Iterator[None]:
     """Changes that are no edit of the planner's: nothing to undo, and nothing to save."""
     modified, read_only = document.isModified(), document.IsChangeReadOnlyEnabled
     undo = document.getUndoManager()

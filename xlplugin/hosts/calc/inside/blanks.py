@@ -9,11 +9,11 @@ from __future__ import annotations
 
 import time
 from collections.abc import Sequence
-from typing import Any
 
 import unohelper
 from com.sun.star.util import XModifyListener
 
+from xlplugin.hosts.calc.inside import Uno
 from xlplugin.hosts.calc.inside.cells import FORMULAS, formulas_naming, referred, sheets_of
 from xlplugin.hosts.formulas import calls, constant
 
@@ -25,7 +25,7 @@ _PAUSE = 0.05
 class Survey(unohelper.Base, XModifyListener):
     """Every call of one function in a document, and which of its arguments are blank cells."""
 
-    def __init__(self, document: Any, name: str, watched: Sequence[int]) -> None:
+    def __init__(self, document: Uno, name: str, watched: Sequence[int]) -> None:
         self.document = document
         found = [
             (sheet, call.arguments)
@@ -38,7 +38,7 @@ class Survey(unohelper.Base, XModifyListener):
             for sheet, texts in found
         ]
         # By the positions whose values are known, then by those values.
-        self._calls: dict[tuple[int, ...], dict[tuple[Any, ...], set[frozenset[int]]]] = {}
+        self._calls: dict[tuple[int, ...], dict[tuple[object, ...], set[frozenset[int]]]] = {}
         for index, (sheet, texts) in enumerate(found if any(blanks) else []):
             given = [self._value(sheet, text) for text in texts]
             known = tuple(k for k, value in enumerate(given) if value is not None)
@@ -46,15 +46,15 @@ class Survey(unohelper.Base, XModifyListener):
             alike.setdefault(tuple(given[k] for k in known), set()).add(blanks[index])
         document.addModifyListener(self)
 
-    def modified(self, event: Any = None) -> None:
+    def modified(self, event: Uno = None) -> None:
         if self.document is not None:
             self.document.removeModifyListener(self)
         self.document = None
 
-    def disposing(self, event: Any) -> None:
+    def disposing(self, event: Uno) -> None:
         self.document = None
 
-    def readings(self, arguments: Sequence[Any], zeros: frozenset[int]) -> set[frozenset[int]]:
+    def readings(self, arguments: Sequence[object], zeros: frozenset[int]) -> set[frozenset[int]]:
         """The blank positions of each formula that could have passed these arguments."""
         given = [_as_rows(argument) for argument in arguments]
         return {
@@ -65,7 +65,7 @@ class Survey(unohelper.Base, XModifyListener):
             if blank <= zeros
         }
 
-    def _is_blank(self, sheet: Any, text: str) -> bool:
+    def _is_blank(self, sheet: Uno, text: str) -> bool:
         cells = None if ":" in text else referred(self.document, sheet, text)
         if cells is None:
             return False
@@ -73,7 +73,7 @@ class Survey(unohelper.Base, XModifyListener):
         single = (at.StartRow, at.StartColumn) == (at.EndRow, at.EndColumn)
         return single and cells.getCellByPosition(0, 0).getType().value == "EMPTY"
 
-    def _value(self, sheet: Any, text: str) -> Any:
+    def _value(self, sheet: Uno, text: str) -> object:
         """What Calc passes for an argument, or None if finding out would start a calculation."""
         value = constant(text)
         if value is not None:
@@ -84,7 +84,7 @@ class Survey(unohelper.Base, XModifyListener):
         return _as_rows(cells.getDataArray())
 
 
-def _as_rows(value: Any) -> Any:
+def _as_rows(value: object) -> object:
     rows = value if isinstance(value, tuple) else ((value,),)
     return ((0.0,),) if rows == (("",),) else rows
 
@@ -97,7 +97,7 @@ class Blanks:
         self._lapses = 0.0
 
     def among(
-        self, document: Any, name: str, arguments: Sequence[Any], watched: Sequence[int]
+        self, document: Uno, name: str, arguments: Sequence[object], watched: Sequence[int]
     ) -> tuple[list[int], list[int]]:
         """The positions that are blank, and those that one formula has blank and its twin 0."""
         if time.monotonic() > self._lapses:

@@ -6,9 +6,11 @@ import re
 import struct
 from collections.abc import Collection, Iterator
 from contextlib import suppress
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 from com.sun.star.uno import RuntimeException
+
+from xlplugin.hosts.calc.inside import Uno
 
 FORMULAS = 16  # CellFlags.FORMULA
 _ERROR_RESULTS = 4  # FormulaResult.ERROR
@@ -41,29 +43,29 @@ class Placed(NamedTuple):
     is_array: bool
 
 
-def sheets_of(document: Any) -> list[Any]:
+def sheets_of(document: Uno) -> list[Uno]:
     sheets = document.getSheets()
     return [sheets.getByIndex(index) for index in range(sheets.getCount())]
 
 
-def used_range(sheet: Any) -> Any:
+def used_range(sheet: Uno) -> Uno:
     cursor = sheet.createCursor()
     cursor.gotoStartOfUsedArea(False)
     cursor.gotoEndOfUsedArea(True)
     return cursor
 
 
-def block(sheet: Any, row: int, column: int, height: int, width: int) -> Any:
+def block(sheet: Uno, row: int, column: int, height: int, width: int) -> Uno:
     return sheet.getCellRangeByPosition(column, row, column + width - 1, row + height - 1)
 
 
-def positions(address: Any) -> Iterator[tuple[int, int]]:
+def positions(address: Uno) -> Iterator[tuple[int, int]]:
     for row in range(address.StartRow, address.EndRow + 1):
         for column in range(address.StartColumn, address.EndColumn + 1):
             yield row, column
 
 
-def values(cells: Any) -> list[list[Any]]:
+def values(cells: Uno) -> list[list[object]]:
     """Numbers and text, with "" for a blank and an error's own text for an error."""
     rows = [list(row) for row in cells.getDataArray()]
     if any(None in row for row in rows):
@@ -76,7 +78,7 @@ def values(cells: Any) -> list[list[Any]]:
     return rows
 
 
-def referred(document: Any, sheet: Any, text: str) -> Any:
+def referred(document: Uno, sheet: Uno, text: str) -> Uno:
     """The cells that a plain reference or a name stands for, or None for anything else."""
     match = _REFERENCE.fullmatch(text)
     if match:
@@ -93,7 +95,7 @@ def referred(document: Any, sheet: Any, text: str) -> Any:
     return None
 
 
-def formulas_naming(sheet: Any, names: Collection[str]) -> Iterator[Placed]:
+def formulas_naming(sheet: Uno, names: Collection[str]) -> Iterator[Placed]:
     """The formulas in which one of `names` occurs. Looking for them calculates nothing."""
     named = re.compile(rf"({'|'.join(names)})\(", re.I)
     found = sheet.queryContentCells(FORMULAS)  # Calc's own search would skip filtered rows
@@ -113,7 +115,7 @@ def formulas_naming(sheet: Any, names: Collection[str]) -> Iterator[Placed]:
                     yield Placed(row, column, text, False)
 
 
-def array_at(sheet: Any, row: int, column: int) -> Any:
+def array_at(sheet: Uno, row: int, column: int) -> Uno:
     """The whole array formula that a cell is part of, or else the cell."""
     cursor = sheet.createCursorByRange(block(sheet, row, column, 1, 1))
     cursor.collapseToCurrentArray()

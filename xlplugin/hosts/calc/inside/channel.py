@@ -33,7 +33,7 @@ class Channel:
         os.dup2(2, 1)
         return cls(sys.stdin.buffer, outgoing)
 
-    def call(self, method: str, *arguments: Any, serving: object = None) -> Any:
+    def call(self, method: str, *arguments: object, serving: object = None) -> Any:
         self._send({"call": method, "arguments": arguments})
         answer = self._serve_until_answered(serving)
         if "error" in answer:
@@ -61,7 +61,7 @@ class Channel:
                 answer = {"error": str(error) or type(error).__name__}
             self._send(answer)
 
-    def _send(self, message: dict[str, Any]) -> None:
+    def _send(self, message: dict[str, object]) -> None:
         try:
             self._outgoing.write(json.dumps(message).encode() + b"\n")
             self._outgoing.flush()
@@ -80,7 +80,7 @@ class Child:
         self._process: Any = None
         self._lock = threading.RLock()
 
-    def call(self, method: str, *arguments: Any, serving: object = None) -> Any:
+    def call(self, method: str, *arguments: object, serving: object = None) -> Any:
         with self._lock:
             if self._process is None or self._process.poll() is not None:
                 self._start()

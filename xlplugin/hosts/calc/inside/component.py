@@ -5,7 +5,6 @@ from __future__ import annotations
 import json
 from contextlib import suppress
 from pathlib import Path
-from typing import Any
 
 import uno
 import unohelper
@@ -15,7 +14,7 @@ from com.sun.star.task import XJob, XJobExecutor
 from org.lotwise import XFunctions
 
 from xlplugin.cells.cropping import Cropped, crop, reaches_edge
-from xlplugin.hosts.calc.inside import binding
+from xlplugin.hosts.calc.inside import Uno, binding
 from xlplugin.hosts.calc.inside.blanks import Blanks
 from xlplugin.hosts.calc.inside.cells import ERRORS
 from xlplugin.hosts.calc.inside.channel import Child, Gone, RemoteError
@@ -37,7 +36,9 @@ def _for_worker(argument: object) -> object:
     return argument
 
 
-def _calculate(name: str, document: Any, arguments: tuple[Any, ...]) -> Any:
+def _calculate(
+    name: str, document: Uno, arguments: tuple[object, ...]
+) -> tuple[tuple[float | str, ...], ...]:
     blank, unsure = _blanks.among(document, name, arguments, _FUNCTIONS[name]["watched"])
     cells = [None if k in blank else _for_worker(argument) for k, argument in enumerate(arguments)]
     rows = [["#N/A"]]
@@ -57,7 +58,7 @@ class Functions(
 ):
     """The worksheet functions and their help. Argument 0 is the document, which Calc adds."""
 
-    def __init__(self, context: Any) -> None:
+    def __init__(self, context: Uno) -> None:
         self._locale = _ENGLISH
 
     def getServiceName(self) -> str:
@@ -72,10 +73,10 @@ class Functions(
     def supportsService(self, name: str) -> bool:
         return name in self.getSupportedServiceNames()
 
-    def setLocale(self, locale: Any) -> None:
+    def setLocale(self, locale: Uno) -> None:
         self._locale = locale
 
-    def getLocale(self) -> Any:
+    def getLocale(self) -> Uno:
         return self._locale
 
     def getProgrammaticFuntionName(self, name: str) -> str:  # misspelt so in UNO
@@ -99,11 +100,11 @@ class Functions(
     def getDisplayCategoryName(self, name: str) -> str:
         return "Add-In"
 
-    def getCompatibilityNames(self, name: str) -> tuple[Any, ...]:
+    def getCompatibilityNames(self, name: str) -> tuple[Uno, ...]:
         return (LocalizedName(_ENGLISH, name),)
 
 
-def _method(name: str) -> Any:
+def _method(name: str) -> object:
     return lambda self, document, *arguments: _calculate(name, document, arguments)
 
 
@@ -114,7 +115,7 @@ for _name in _FUNCTIONS:
 class Toolbar(unohelper.Base, XJobExecutor):
     _busy = False
 
-    def __init__(self, context: Any) -> None:
+    def __init__(self, context: Uno) -> None:
         self._context = context
 
     def trigger(self, button: str) -> None:
@@ -129,20 +130,20 @@ class Toolbar(unohelper.Base, XJobExecutor):
             Toolbar._busy = False
 
 
-def _is_spreadsheet(model: Any) -> bool:
+def _is_spreadsheet(model: Uno) -> bool:
     return bool(model) and model.supportsService("com.sun.star.sheet.SpreadsheetDocument")
 
 
 class Events(unohelper.Base, XJob):
     """Runs when a document has been loaded or saved."""
 
-    def __init__(self, context: Any) -> None:
+    def __init__(self, context: Uno) -> None:
         pass
 
-    def execute(self, arguments: Any) -> None:
+    def execute(self, arguments: Uno) -> None:
         environment = next(entry.Value for entry in arguments if entry.Name == "Environment")
         event = {entry.Name: entry.Value for entry in environment}
-        document: Any = event.get("Model")
+        document: Uno = event.get("Model")
         if not _is_spreadsheet(document):
             return
         if event["EventName"] == "OnLoadFinished":

@@ -8,13 +8,15 @@ from typing import Any
 import uno
 from com.sun.star.util import NotNumericException
 
+from xlplugin.hosts.calc.inside import Uno
+
 _OK, _CANCEL = 1, 2  # PushButtonType
 _POSITION = 3  # PosSize.POS
 _WIDTH = 210
 
 
 class Dialogs:
-    def __init__(self, context: Any, document: Any) -> None:
+    def __init__(self, context: Uno, document: Uno) -> None:
         self._context = context
         self._document = document
         self._window = document.getCurrentController().getFrame().getContainerWindow()
@@ -46,7 +48,7 @@ class Dialogs:
         picker.setTitle(title)
         return uno.fileUrlToSystemPath(picker.getDirectory()) if picker.execute() == _OK else None
 
-    def _service(self, name: str) -> Any:
+    def _service(self, name: str) -> Uno:
         return self._context.getServiceManager().createInstanceWithContext(name, self._context)
 
     def _ask(
@@ -55,7 +57,7 @@ class Dialogs:
         model = self._service("com.sun.star.awt.UnoControlDialogModel")
         model.Title, model.Width, model.Height = "Lotwise", _WIDTH + 12, height + 58
 
-        def add(name: str, kind: str, place: tuple[int, ...], **properties: Any) -> None:
+        def add(name: str, kind: str, place: tuple[int, ...], **properties: object) -> None:
             control = model.createInstance(f"com.sun.star.awt.UnoControl{kind}Model")
             control.PositionX, control.PositionY, control.Width, control.Height = place
             for key, value in properties.items():

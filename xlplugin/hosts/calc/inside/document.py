@@ -10,7 +10,7 @@ from typing import Any
 import uno
 from com.sun.star.beans import PropertyValue
 
-from xlplugin.hosts.calc.inside import binding, cells
+from xlplugin.hosts.calc.inside import Uno, binding, cells
 from xlplugin.hosts.calc.inside.channel import Child, Gone, RemoteError
 
 _CONTENTS = 1 | 2 | 4 | cells.FORMULAS  # CellFlags: numbers, dates, text and formulas
@@ -35,18 +35,18 @@ def press(button: str, command: list[str], document: Document) -> None:
 
 
 class Document:
-    def __init__(self, context: Any, model: Any, dialogs: Any) -> None:
+    def __init__(self, context: Uno, model: Uno, dialogs: Any) -> None:
         self._context = context
         self._model = model
         self._view = model.getCurrentController()
         self._dialogs = dialogs
         self._front = model
-        self._bar: Any = None
+        self._bar: Uno = None
 
     def tell(self, text: str, failed: bool) -> None:
         self._dialogs(self._context, self._front).tell(text, failed)
 
-    def ask(self, dialog: str, *arguments: Any) -> Any:
+    def ask(self, dialog: str, *arguments: object) -> Any:
         return getattr(self._dialogs(self._context, self._model), dialog)(*arguments)
 
     def status(self, stage: str, percent: int) -> None:
@@ -66,10 +66,10 @@ class Document:
     def sheet_names(self) -> Sequence[str]:
         return self._model.getSheets().getElementNames()
 
-    def read_sheet(self, name: str) -> dict[str, Any]:
+    def read_sheet(self, name: str) -> dict[str, object]:
         return self._grid(cells.used_range(self._model.getSheets().getByName(name)))
 
-    def read_selection(self) -> dict[str, Any] | None:
+    def read_selection(self) -> dict[str, object] | None:
         """None unless one block of cells with something in it is selected."""
         selection = self._selection()
         if selection is None:
@@ -109,11 +109,11 @@ class Document:
     def show(
         self,
         name: str,
-        rows: list[list[Any]],
+        rows: list[list[float | str | None]],
         widths: list[float],
         headings: list[int],
         formulas: list[list[Any]],
-    ) -> list[list[Any]]:
+    ) -> list[list[object]]:
         self._front = self._load(None)
         sheet = self._front.getSheets().getByIndex(0)
         sheet.setName(name)
@@ -128,14 +128,14 @@ class Document:
         self._front.setModified(False)
         return cells.values(page)
 
-    def active_formula(self) -> tuple[str, Any]:
+    def active_formula(self) -> tuple[str, object]:
         cell = self._active_cell()
         if cell is None or cell.getType().value != "FORMULA":
             return "", None
         text = cell.getFormula()
         return text[1:-1] if text.startswith("{") else text, cells.values(cell)[0][0]
 
-    def evaluate(self, expression: str) -> list[list[Any]] | None:
+    def evaluate(self, expression: str) -> list[list[object]] | None:
         """None if that takes spare cells and the sheet is locked."""
         sheet = self._view.getActiveSheet()
         named = cells.referred(self._model, sheet, expression)
@@ -143,7 +143,7 @@ class Document:
             return cells.values(named)
         beyond = cells.used_range(sheet).getRangeAddress().EndColumn + 2
 
-        def calculated(formula: str, height: int = 1, width: int = 1) -> list[list[Any]]:
+        def calculated(formula: str, height: int = 1, width: int = 1) -> list[list[object]]:
             spare = cells.block(sheet, 0, beyond, height, width)
             spare.setArrayFormula(f"={formula}")
             try:
@@ -155,7 +155,7 @@ class Document:
             if sheet.isProtected():
                 return None
             size = [calculated(f"{count}({expression})")[0][0] for count in ("ROWS", "COLUMNS")]
-            return calculated(expression, *(1 if type(n) is str else int(n) for n in size))
+            return calculated(expression, *(int(n) if isinstance(n, float) else 1 for n in size))
 
     def spread(self, formula: str, height: int, width: int) -> bool:
         """Make the active formula an array of this size, unless other cells are in the way."""
@@ -179,22 +179,22 @@ class Document:
     def relink(self, names: Sequence[str]) -> tuple[int, list[str]]:
         return binding.enter_again(self._model, names)
 
-    def _selection(self) -> Any:
+    def _selection(self) -> Uno:
         selection = self._view.getSelection()
         is_block = selection and selection.supportsService("com.sun.star.sheet.SheetCellRange")
         return selection if is_block else None
 
-    def _active_cell(self) -> Any:
+    def _active_cell(self) -> Uno:
         selection = self._selection()
         return selection and selection.getCellByPosition(0, 0)
 
-    def _load(self, path: str | None, **options: Any) -> Any:
+    def _load(self, path: str | None, **options: object) -> Uno:
         desktop = self._context.getByName("/singletons/com.sun.star.frame.theDesktop")
         url = uno.systemPathToFileUrl(path) if path else "private:factory/scalc"
         properties = tuple(PropertyValue(Name=key, Value=value) for key, value in options.items())
         return desktop.loadComponentFromURL(url, "_blank", 0, properties)
 
-    def _grid(self, area: Any) -> dict[str, Any]:
+    def _grid(self, area: Uno) -> dict[str, object]:
         """A cell shown as a date travels as [its ISO text]."""
         corner, rows = area.getRangeAddress(), cells.values(area)
         zero = self._model.NullDate
@@ -214,7 +214,7 @@ class Document:
         return {"name": name, "rows": rows, "top": corner.StartRow, "left": corner.StartColumn}
 
 
-def _point_charts(copy: Any, original: Any) -> None:
+def _point_charts(copy: Uno, original: Uno) -> None:
     """An imported chart keeps the position of its figures' sheet, and so draws another sheet."""
     for index in range(original.getCharts().getCount()):
         new, old = (s.getCharts().getByIndex(index).getEmbeddedObject() for s in (copy, original))
@@ -229,7 +229,7 @@ def _point_charts(copy: Any, original: Any) -> None:
                     setattr(series, part, figures)
 
 
-def _as_typed(cell: Any) -> Any:
+def _as_typed(cell: float | str | None) -> str:
     """Text stays text, and a blank stays an empty cell."""
     if isinstance(cell, str):
         return f"'{cell}" if cell else ""
