@@ -69,8 +69,3 @@ def pegged_round(lagged_nodes: float, cells: int) -> float:
 def mip_start(cells: int) -> float:
     """Less time than this is not worth giving to HiGHS."""
     return 0.02 + 4e-7 * cells**2
-
-
-def finishing(cells: int) -> float:
-    """What it takes to stop a search, check the plan and hand it over."""
-    return 0.05 + 8e-7 * cells

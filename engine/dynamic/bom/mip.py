@@ -103,12 +103,13 @@ class _Model:
         least, packed = network.least, np.broadcast_to(items.pack > 0, network.shape)
         low = np.where(packed, np.rint(least / self.unit), least / self.unit)
         high = np.where(packed, np.floor(most / self.unit + 1e-6), most / self.unit)
-        self.low = np.append(low, np.zeros(network.cells))
-        self.high = np.append(np.maximum(high, low), items.may_release)
+        self.low: Floats = np.append(low, np.zeros(network.cells))
+        self.high: Floats = np.append(np.maximum(high, low), items.may_release)
         self.whole = np.append(packed, np.ones(network.cells, dtype=np.bool_))
 
         sums = np.where(packed, np.rint(known / self.unit), known / self.unit)
-        self.start, self.balance = np.append(sums, steps(known) > 0), network.balance(known)
+        self.start: Floats = np.append(sums, steps(known) > 0)
+        self.balance = network.balance(known)
 
         everywhere = np.ones(network.shape, dtype=np.bool_)
         self._require_stock(everywhere, 1.0, items.floor)
@@ -188,7 +189,7 @@ class _Model:
         )
         if found.values is None:
             return None, np.inf
-        saving = money * (cost @ self.start - found.bound)
+        saving = money * (float(cost @ self.start) - found.bound)
         if cost @ (self.start - found.values) < 1e-6:
             return None, saving
         # With the whole numbers fixed, the rest is a vertex, free of the search's tolerances.

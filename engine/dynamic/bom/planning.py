@@ -5,7 +5,6 @@ from dataclasses import replace
 import numpy as np
 
 from engine.arrays import single
-from engine.dynamic.bom import effort
 from engine.dynamic.bom.best import Best
 from engine.dynamic.bom.explosion import explode, least_short
 from engine.dynamic.bom.network import network_of
@@ -42,8 +41,10 @@ def plan_bom(
         raise InputError(f"must be one of {', '.join(METHODS)}, not {method!r}", argument="method")
     seconds = single("time_limit", time_limit, "positive")
     load_scipy()
-    deadline = Deadline(seconds - effort.finishing(problem.items.lots.demand.size))
+    deadline = Deadline(seconds)
     network = network_of(problem)
+    # Checking the plan and handing it over take up to three times as long as this start.
+    deadline = Deadline(deadline.remaining - 3 * (seconds - deadline.remaining) - 0.05)
     start = least_short(problem, network, Deadline(max(deadline.remaining / 3, 0.5)))
     floor = np.minimum(network.items.floor, network.balance(start))
     ruled = None
