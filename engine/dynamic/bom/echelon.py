@@ -4,18 +4,13 @@ The rule that a component must be there before its parent is replaced by charges
 relaxation in echelon stock), which the volume algorithm of Barahona and Anbil adjusts.
 """
 
-from dataclasses import replace
-
 import numpy as np
 
-from engine.arrays import Bools, Floats, chunks
+from engine.arrays import Floats
 from engine.dynamic.bom.effort import paced, share_of
-from engine.dynamic.bom.lots import cheapest_lots
+from engine.dynamic.bom.lots import cheapest_lots, within_limits
 from engine.dynamic.bom.network import Network, from_the_end, steps
 from engine.dynamic.bom.relaxation import Relaxation
-from engine.dynamic.lot_sizing.planning import OPTIMAL
-from engine.dynamic.mrp.problem import mrp_problem
-from engine.dynamic.mrp.solving import find_orders
 from engine.evidence import Deadline
 
 
@@ -101,33 +96,11 @@ def _steering(
     return network.by_part(value + relaxed.fixed), released
 
 
-def limited_items(network: Network) -> Bools:
-    """The items whose minimum or maximum order can matter."""
-    items, total = network.items, network.least[:, -1:]
-    return (((items.smallest > items.pack) | (items.largest < total)) & (total > 0))[:, 0]
-
-
 def _each_alone(network: Network, price: Floats, exact: Deadline | None) -> tuple[Floats, Floats]:
     """Each item's least cost and its plan, with the limits on orders kept while `exact` lasts."""
     items = network.items
     released = cheapest_lots(network.least, items.setup_cost, price)
-    limited = np.flatnonzero(limited_items(network) & (exact is not None))
-    for run in chunks(len(limited), items.periods, cells=12_000):
-        if exact is None or exact.passed:
-            break
-        rows = limited[run]
-        some = items.take(rows)
-        lowest = price[rows].min(axis=1, keepdims=True, where=some.may_release, initial=0.0)
-        alone = mrp_problem(steps(network.least[rows]), some.setup_cost, 0.0)
-        alone = replace(
-            alone,
-            lots=replace(alone.lots, unit_cost=np.maximum(price[rows] - lowest, 0.0)),
-            min_order=some.smallest[:, 0],
-            multiple=some.pack[:, 0],
-            max_order=np.where(some.largest < np.inf, some.largest, 0.0)[:, 0],
-        )
-        orders, errors, unsettled = find_orders(alone, OPTIMAL)
-        unsettled[list(errors)] = True
-        released[rows[~unsettled]] = orders[~unsettled].cumsum(axis=1)
+    if exact is not None:
+        released = within_limits(items, network.least, items.setup_cost, price, released, exact)
     orders = steps(released)
     return (items.setup_cost * (orders > 0) + price * orders).sum(axis=1), released

@@ -4,10 +4,16 @@ This is Wagner and Whitin's recursion again. The searches call it thousands of t
 on how far a lot may reach, and need neither the ties nor the precision of `lot_sizing`.
 """
 
+from dataclasses import replace
+
 import numpy as np
 
 from engine.arrays import Bools, Floats, chunks
 from engine.dynamic.bom.network import NOISE, Items, steps
+from engine.dynamic.lot_sizing.planning import OPTIMAL
+from engine.dynamic.mrp.problem import mrp_problem
+from engine.dynamic.mrp.solving import find_orders
+from engine.evidence import Deadline
 
 
 def cheapest_lots(
@@ -83,6 +89,41 @@ def _lots(
     for k in range(periods - 1, -1, -1):
         np.copyto(first, start[k], where=np.greater(first, k, out=ends[k]))
     return np.minimum.accumulate(np.where(ends, need, np.inf)[::-1])[::-1].T
+
+
+def limited_items(items: Items, need: Floats) -> Bools:
+    """The items whose minimum or maximum order can matter."""
+    total = need[:, -1:]
+    return (((items.smallest > items.pack) | (items.largest < total)) & (total > 0))[:, 0]
+
+
+def within_limits(
+    items: Items, need: Floats, setup: Floats, price: Floats, otherwise: Floats, deadline: Deadline
+) -> Floats:
+    """`otherwise`, with `MRP_PLAN`'s optimum for as many limited items as there is time for.
+
+    That takes no price below 0, so an item that has one has all its prices raised alike.
+    """
+    released, limited = otherwise.copy(), np.flatnonzero(limited_items(items, need))
+    for run in chunks(len(limited), items.periods, cells=12_000):
+        if deadline.passed:
+            break
+        rows = limited[run]
+        some = items.take(rows)
+        lowest = price[rows].min(axis=1, keepdims=True, where=some.may_release, initial=0.0)
+        alone = mrp_problem(np.zeros(some.floor.shape), 0.0, 0.0)
+        costs = {"setup_cost": setup[rows], "unit_cost": np.maximum(price[rows] - lowest, 0.0)}
+        alone = replace(
+            alone,
+            lots=replace(alone.lots, demand=steps(need[rows]), **costs),
+            min_order=some.smallest[:, 0],
+            multiple=some.pack[:, 0],
+            max_order=np.where(some.largest < np.inf, some.largest, 0.0)[:, 0],
+        )
+        orders, errors, unsettled = find_orders(alone, OPTIMAL)
+        unsettled[list(errors)] = True
+        released[rows[~unsettled]] = orders[~unsettled].cumsum(axis=1)
+    return released
 
 
 def topped_up(items: Items, aim: Floats, price: Floats, reach: Floats) -> Floats:

@@ -11,8 +11,8 @@ import numpy as np
 from engine.arrays import Bools, Floats
 from engine.dynamic.bom import effort
 from engine.dynamic.bom.effort import paced
-from engine.dynamic.bom.lots import cheapest_lots, fitted, topped_up
-from engine.dynamic.bom.network import Network, steps
+from engine.dynamic.bom.lots import cheapest_lots, fitted, limited_items, topped_up, within_limits
+from engine.dynamic.bom.network import NOISE, Network, steps
 from engine.evidence import Deadline
 
 _TRUST = np.array([0.6, 1.0, 0.3, 0.8, 0.0, 0.5])
@@ -41,13 +41,18 @@ def improve(
     search = _Search(network.copies(copies) if copies > 1 else network, seed)
     released = start.repeat(copies, axis=0)
     sway = (1 - 2 * lean.repeat(copies, axis=0)) * np.tile(_TRUST[:copies], len(lean))[:, None]
+    limited = bool(limited_items(network.items, network.least).any())
+    roaming = effort.share_of(deadline, 0.75 if limited else 1.0)
     if sweeps >= 4:
-        released = search.anneal(released, sway, sweeps * 3 // 4, effort.share_of(deadline, 0.75))
-    for _ in paced(max(sweeps // 10, 1), deadline):
-        released = search.shake(released, deadline)
+        released = search.anneal(released, sway, sweeps * 3 // 4, effort.share_of(roaming, 0.75))
+    for _ in paced(max(sweeps // 10, 1), roaming):
+        released = search.shake(released, roaming)
     best = released[::copies]
     for copy in range(1, copies):
         best = better_of(network, best, released[copy::copies])
+    for _ in paced(min(1 + sweeps // 20, 4) * limited, deadline):
+        moved = _Search(network, seed).sweep(best, network.items.setup_cost, exact=deadline)
+        best, seed = better_of(network, best, moved), seed + 1
     return best
 
 
@@ -70,7 +75,9 @@ class _Search:
         usual = network.by_part(own) / np.maximum(network.by_part(np.sign(own)), 1)
         for done in paced(sweeps, effort.share_of(deadline, 0.95)):
             scale = usual[network.part] ** (1 - done / 2) * own ** (done / 2)
-            warmth = (_HOT * (1 - done) + _COLD * done) * scale[:, None]
+            warmth = (_HOT * min(1, (sweeps / 100) ** 0.5) * (1 - done) + _COLD * done) * scale[
+                :, None
+            ]
             noisy = setup * (1 + sway * (1 - done))
             noisy = np.maximum(noisy - warmth * self.random.logistic(size=setup.shape), 0.0)
             moved = self.sweep(released, noisy, bold=0.05)
@@ -89,10 +96,18 @@ class _Search:
             moved = self.sweep(moved, setup)
         return better_of(self.network, released, moved)
 
-    def sweep(self, released: Floats, setup: Floats, opening: float = 3, bold: float = 0) -> Floats:
+    def sweep(
+        self,
+        released: Floats,
+        setup: Floats,
+        opening: float = 3,
+        bold: float = 0,
+        exact: Deadline | None = None,
+    ) -> Floats:
         """Every item's best lots at these setup costs. Stock may end up below a floor.
 
-        A share `bold` of the components may have their first order brought forward.
+        A share `bold` of the components may have their first order brought forward. Minimum and
+        maximum orders are fitted afterwards, or with a deadline for that are planned `exact`ly.
         """
         network = self.network
         served = (steps(released) > 0) | (setup == 0)
@@ -117,6 +132,10 @@ class _Search:
             if limit is not None:
                 aim = topped_up(items, aim, price[rows], limit)
             moved[rows] = fitted(items, need, aim, price[rows], eager)
+            if exact is not None:
+                best = within_limits(items, need, setup[rows], price[rows], moved[rows], exact)
+                fits = reach is None or (best <= reach[rows] * (1 + NOISE)).all(axis=1)[:, None]
+                moved[rows] = np.where(fits, best, moved[rows])
         return moved
 
     def _prices(self, served: Bools, waiting: Bools, opening: float) -> Floats:

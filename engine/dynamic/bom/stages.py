@@ -8,9 +8,10 @@ from engine.arrays import Bools
 from engine.dynamic.bom import effort
 from engine.dynamic.bom.best import SMALL, Best
 from engine.dynamic.bom.chains import plain_chains, plan_chain
-from engine.dynamic.bom.echelon import echelon_bound, limited_items
+from engine.dynamic.bom.echelon import echelon_bound
 from engine.dynamic.bom.effort import share_of
 from engine.dynamic.bom.explosion import explode
+from engine.dynamic.bom.lots import limited_items
 from engine.dynamic.bom.mip import TOLERANCE, cheapest_plan
 from engine.dynamic.bom.pegged import lags_for, pegged_bound
 from engine.dynamic.bom.problem import BomProblem
@@ -115,7 +116,7 @@ class Stages:
 
     def bound_with_limits(self) -> None:
         """Charges that allow for minimum and maximum orders take slower rounds."""
-        best, limited = self.best, limited_items(self.best.network)
+        best, limited = self.best, limited_items(self.best.network.items, self.best.network.least)
         if not (parts := best.open() & best.network.anywhere(limited)).any():
             return
         _, rows, network = best.choose(parts)
