@@ -1,21 +1,20 @@
-"""Reading a filled template, by the labels that its layout declares."""
+"""Reading a layout's input: a filled template, a planner's own workbook, or plain exports."""
 
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
+from pathlib import Path
 from typing import Any, NamedTuple
 
 from templates.errors import FileError
-from templates.layouts.model import (
-    FORMAT_VERSION,
-    MODEL_LABEL,
-    VERSION_LABEL,
-    Layout,
-    TableLayout,
-)
+from templates.layouts.gather import Gathering
+from templates.layouts.model import FORMAT_VERSION, MODEL_LABEL, VERSION_LABEL, Layout
 from templates.reading.book import Book, Grid, is_blank
-from templates.reading.options import ReadOptions
-from templates.reading.tables import ItemTable, read_aligned, read_table
+from templates.reading.files import open_book
+from templates.reading.options import Question, ReadOptions
+from templates.reading.tables import ItemTable
 
 _SEARCHED_ROWS = 200
+_MOST_QUESTIONS = 4
 
 
 class Setting(NamedTuple):
@@ -35,6 +34,70 @@ class Filled:
     items: ItemTable
     sides: dict[str, ItemTable]
 
+    def given(self, settings: Mapping[str, Setting]) -> "Filled":
+        """With these settings in place of the file's."""
+        return replace(self, settings={**self.settings, **settings})
+
+    @property
+    def tables(self) -> list[ItemTable]:
+        return [self.items, *filter(None, [self.items.item_list]), *self.sides.values()]
+
+    def answers(self, options: ReadOptions) -> ReadOptions:
+        """The options that were given and the roles that were found, to read next week's files."""
+        main, *others = (table.roles for table in self.tables)
+        found = main.options().answers()
+        for roles in (roles for roles in others if roles.sheet != main.sheet):
+            own = (answer for answer in roles.options().answers() if answer[0] != "--id-column")
+            found += [(flag, f"{roles.purpose}:{value}") for flag, value in own]
+        return options.over(ReadOptions().answered(*found))
+
+
+def open_input(
+    layout: Layout, path: Path, options: ReadOptions, files: Mapping[str, Path | None] | None = None
+) -> Filled:
+    """Open the main file and the others, and read them as `read_input` does."""
+    return read_input(layout, open_book(path, options), options, open_files(files or {}, options))
+
+
+def open_files(files: Mapping[str, Path | None], options: ReadOptions) -> dict[str, Book]:
+    return {name: open_book(path, options) for name, path in files.items() if path}
+
+
+def read_input(
+    layout: Layout,
+    book: Book,
+    options: ReadOptions,
+    files: Mapping[str, Book] | None = None,
+    loose: Sequence[Grid] = (),
+) -> Filled:
+    """The layout's tables from a book, from `files` by sheet or purpose, and from `loose` grids.
+
+    A `Question` comes with those that would follow it, so that one more run can settle them all.
+    """
+    start = _start(book) if model_of(book) == layout.name else None
+    settings = _settings(start, layout) if start else {}
+    questions: list[Question] = []
+    while len(questions) < _MOST_QUESTIONS:
+        try:
+            items, sides = Gathering(layout, book, options, files or {}, loose, start).tables()
+        except Question as question:
+            if any(question.text == asked.text for asked in questions):
+                break
+            questions.append(question)
+            options = options.answered(question.choices[0][:2])
+        except FileError:
+            if questions:
+                break
+            raise
+        else:
+            if questions:
+                break
+            return Filled(settings, items, sides)
+    chain = questions.pop()
+    for question in reversed(questions):
+        chain = Question(question.text, question.choices, chain)
+    raise chain
+
 
 def model_of(book: Book) -> str | None:
     """The name of the template that a book was made from, or None for any other book."""
@@ -52,9 +115,7 @@ def model_of(book: Book) -> str | None:
     return str(model and model.value).strip().lower()
 
 
-def read_filled(book: Book, layout: Layout, options: ReadOptions) -> Filled:
-    start = _start(book)
-    assert start is not None  # `model_of` has found it
+def _settings(start: Grid, layout: Layout) -> dict[str, Setting]:
     settings = {}
     for field in layout.settings:
         setting = _labelled(start, field.label, *field.aliases)
@@ -62,14 +123,7 @@ def read_filled(book: Book, layout: Layout, options: ReadOptions) -> Filled:
             raise FileError(f'{start.name} has lost its line "{field.label}".')
         if setting is not None:
             settings[field.name] = setting
-    items = read_sheet(book, layout.items, options)
-    if items is None:
-        raise FileError(f"{book.name} has no sheet named {layout.items.sheet} with rows in it.")
-    for field in layout.items.columns:
-        if field.required and field.name not in items.columns:
-            raise FileError(f'{items.sheet} has no column "{field.label}".')
-    found = {side.sheet: read_sheet(book, side, options, items) for side in layout.sides}
-    return Filled(settings, items, {name: table for name, table in found.items() if table})
+    return settings
 
 
 def _same(cell: Any, *labels: str) -> bool:
@@ -91,34 +145,3 @@ def _labelled(grid: Grid, *labels: str) -> Setting | None:
 
 def _start(book: Book) -> Grid | None:
     return next((grid for grid in book.grids if _labelled(grid, MODEL_LABEL)), None)
-
-
-def read_sheet(
-    book: Book, table: TableLayout, options: ReadOptions, items: ItemTable | None = None
-) -> ItemTable | None:
-    """One of a layout's tables, or None if its sheet is absent or has no rows."""
-    grid = next((grid for grid in book.grids if _same(grid.name, table.sheet)), None)
-    if grid is None:
-        return None
-    # The help above the header would pass for a header itself, so it is cut off.
-    helps = {field.help for field in (table.key, *table.columns, table.series) if field}
-    above = [
-        r
-        for r, row in enumerate(grid.rows[:20])
-        if any(isinstance(cell, str) and cell.partition("\n")[0] in helps for cell in row)
-    ]
-    first = max(above, default=-1) + 1
-    grid = replace(grid, rows=grid.rows[first:], top=grid.top + first)
-    filled = (row for row in grid.rows if not all(map(is_blank, row)))
-    if next(filled, None) is None or next(filled, None) is None:
-        return None
-    book = replace(book, grids=[grid])
-    if table.by_item and items:
-        return read_aligned(book, grid.name, items, options)
-    return read_table(
-        book,
-        table.synonyms,
-        replace(options, sheet=None),
-        over_time=table.series is not None,
-        text_columns=table.text_columns,
-    )

@@ -2,21 +2,29 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
+from functools import partial
 
 from templates.layouts.model import Field, Filling, Layout, TableLayout
 from templates.layouts.read import Filled
 from templates.reading.tables import ItemTable
+from templates.reading.vocabulary import time_unit
 from xlplugin.batch.job import Job
-from xlplugin.batch.units import _unit as stated_unit
+from xlplugin.batch.supply import book
 
 Rows = list[list[object]]
+
+_LINE = (
+    Field("due_date", "Due date", "", "When the order arrives", "date"),
+    Field("quantity", "Quantity", "units", "What is still open"),
+    Field("order_number", "Order number", "", "Optional", "text"),
+)
 
 
 def own_filling(job: Job, filled: Filled) -> tuple[Layout, Filling]:
     """The data, and the job's layout with whatever further columns and headings they need."""
     layout = job.layout
     found = [filled.items, *(filled.sides.get(side.sheet) for side in layout.sides)]
-    tables, rows = zip(*map(_placed, layout.tables, found), strict=True)
+    tables, rows = zip(*map(partial(_placed, filled.items), layout.tables, found), strict=True)
     sides = [
         own or _named_elsewhere(side, tables, rows)
         for side, own in zip(tables[1:], rows[1:], strict=True)
@@ -32,9 +40,13 @@ def own_filling(job: Job, filled: Filled) -> tuple[Layout, Filling]:
     )
 
 
-def _placed(table: TableLayout, found: ItemTable | None) -> tuple[TableLayout, Rows]:
+def _placed(
+    main: ItemTable, table: TableLayout, found: ItemTable | None
+) -> tuple[TableLayout, Rows]:
     if found is None:
         return table, []
+    if found.lines:
+        return _orders(main, table, found)
     fields = [*table.columns, *(f for f in table.unwritten if f.name in found.columns)]
     blank = [None] * len(found.ids)
     columns = [found.columns.get(field.name, blank) for field in fields]
@@ -48,9 +60,23 @@ def _placed(table: TableLayout, found: ItemTable | None) -> tuple[TableLayout, R
     return replace(table, columns=tuple(fields)), rows
 
 
+def _orders(main: ItemTable, table: TableLayout, found: ItemTable) -> tuple[TableLayout, Rows]:
+    """Orders go under the periods if they all have one, and else stay lines."""
+    if table.series:
+        booked = book(found, main.ids, main.timeline, [0.0] * len(main.ids), main)
+        if not booked.remarks:
+            pairs = zip(main.ids, booked.series, strict=True)
+            return table, [[name, *cells] for name, cells in pairs if any(cells)]
+        table = replace(table, series=None, columns=_LINE, by_item=False)
+    cells = {field.label: found.columns[field.name] for field in _LINE}
+    cells["Supplier"] = found.columns["supplier"]
+    columns = [cells.get(field.label, [None] * len(found.ids)) for field in table.columns]
+    return table, [list(row) for row in zip(found.ids, *columns, strict=True)]
+
+
 def _as_headed(field: Field, heading: str) -> Field:
     """Figures in days or per year keep the heading that says so, by which a run converts them."""
-    return replace(field, label=heading, unit="") if stated_unit(heading) else field
+    return replace(field, label=heading, unit="") if time_unit(heading) else field
 
 
 def _named_elsewhere(

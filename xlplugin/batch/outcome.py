@@ -7,6 +7,7 @@ from typing import NamedTuple
 
 from engine.evidence import Progress
 from templates.errors import FileError
+from templates.reading.options import ReadOptions
 from templates.reports.csv_file import write_csv
 from templates.reports.model import Report
 from templates.reports.xlsx_file import write_report
@@ -38,6 +39,10 @@ class Outcome:
     ignored: Sequence[str] = ()
     notes: Sequence[str | Remark] = ()
     """How the file was read, then remarks on items that were planned."""
+    read: Sequence[str] = ()
+    """What was read of each table, and what was left out."""
+    answers: ReadOptions | None = None
+    """What would read the next such file alike."""
 
 
 def stage(stages: Stages | None, name: str) -> Progress | None:

@@ -1,38 +1,26 @@
-"""Planning a planner's own table of items × periods, which follows no template."""
+"""Planning one input with one model, be it a filled template or a planner's own files."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 
 from templates.errors import FileError
-from templates.layouts.read import Filled, Setting, model_of, read_filled, read_sheet
+from templates.layouts.model import Field, Layout
+from templates.layouts.read import Filled, Setting, model_of, open_files, read_input
 from templates.reading.book import Book
+from templates.reading.cells.text import listed
 from templates.reading.files import open_book
 from templates.reading.options import ReadOptions
-from templates.reading.tables import ItemTable, read_table
-from xlplugin.batch.jobs import lot_sizing
+from templates.reading.vocabulary.headings import Known
+from xlplugin.batch.job import Job
+from xlplugin.batch.jobs import JOBS
 from xlplugin.batch.outcome import Outcome, Stages, check_output, save, stage
+from xlplugin.batch.rates import read_rates
 
-_PRICE = (
-    "price",
-    "unit price",
-    "median price",
-    "mean price",
-    "average price",
-    "cost price",
-    "standard cost",
-    "unit value",
-    "item value",
-)
+LOT_SIZING = "lot-sizing"
 
-
-class MissingCosts(FileError):
-    """The table lacks these cost columns, and no option stands in for them."""
-
-    def __init__(self, sheet: str, names: list[str]) -> None:
-        columns = " and no ".join(f"{name.replace('_', ' ')} column" for name in names)
-        flags = " and ".join(_flag(name) for name in names)
-        super().__init__(f"{sheet} has no {columns}. Add what is missing, or give {flags}.")
-        self.names = names
+_PRICE = Field("item_price", "Price", "money per unit", "What a holding rate applies to")
+_OPTIONS = ("setup_cost", "holding_cost", "method", "holding_rate", "periods_per_year")
 
 
 @dataclass(frozen=True)
@@ -46,6 +34,12 @@ class PlanOptions:
     periods_per_year: float | None = None
     price_column: str | None = None
     reading: ReadOptions = field(default_factory=ReadOptions)
+    model: str | None = None
+    """For a file that is no template. Without it, that is planned by lot sizing."""
+    settings: Mapping[str, object] = field(default_factory=dict)
+    """More values, by the name or the label of a setting or a column."""
+    files: Mapping[str, Path | None] = field(default_factory=dict)
+    """Further tables in files of their own, by their sheet or purpose."""
 
 
 def plan_file(
@@ -55,63 +49,63 @@ def plan_file(
     stages: Stages | None = None,
     template: Path | None = None,
 ) -> Outcome:
-    check_output(target, source, *filter(None, [template]))
+    """Lot sizing for one file."""
+    check_output(target, source, *filter(None, [template, *options.files.values()]))
     stage(stages, f"Reading {source.name}")
     book = open_book(source, options.reading)
-    if not options.reading.sheet and (model := model_of(book)) not in (
-        None,
-        lot_sizing.LAYOUT.name,
-    ):
+    if not options.reading.sheet and (model := model_of(book)) not in (None, LOT_SIZING):
         raise FileError(
             f'{book.name} is a template for "{model}", so use lotwise run. To plan its items one '
             "by one instead, name their sheet with --sheet."
         )
-    outcome = plan_book(book, options, stages)
+    outcome = plan_book(book, replace(options, model=LOT_SIZING), stages)
     save(outcome, target, stages, template)
     return outcome
 
 
 def plan_book(book: Book, options: PlanOptions, stages: Stages | None = None) -> Outcome:
-    """Plan the table in a book. Raises `FileError` if no item at all can be planned."""
-    given = {
-        name: Setting(value, _flag(name))
-        for name in ("setup_cost", "holding_cost", "method", "holding_rate", "periods_per_year")
-        if (value := getattr(options, name)) is not None
-    }
-    if model_of(book) == lot_sizing.LAYOUT.name:
-        filled = read_filled(book, lot_sizing.LAYOUT, options.reading)
-        filled = replace(filled, settings=filled.settings | given)
-    else:
-        items = _read(book, options)
-        apart = items.sheet.strip().lower() != lot_sizing.RECEIPTS.sheet.lower()
-        receipts = read_sheet(book, lot_sizing.RECEIPTS, options.reading, items) if apart else None
-        filled = Filled(given, items, {lot_sizing.RECEIPTS.sheet: receipts} if receipts else {})
-    present = {
-        *filled.items.columns,
-        *(k for k, s in filled.settings.items() if s.value is not None),
-    }
-    if "holding_rate" in present:
-        present.add("holding_cost")
-    if missing := [name for name in ("setup_cost", "holding_cost") if name not in present]:
-        raise MissingCosts(filled.items.sheet, missing)
-    return lot_sizing.JOB.plan(book.name, filled, stages)
+    """Raises `FileError` if no item at all can be planned."""
+    job, filled = read_book(book, options)
+    outcome = job.plan(book.name, filled, stages)
+    return replace(outcome, answers=filled.answers(options.reading))
 
 
-def _read(book: Book, options: PlanOptions) -> ItemTable:
-    """A price column is used only for a holding rate, so only then is it looked for."""
-    columns = lot_sizing.LAYOUT.items.synonyms
-    table = None if options.holding_rate is not None else read_table(book, columns, options.reading)
-    if table is not None and "holding_rate" not in table.columns:
-        return table
-    if options.price_column:
-        columns["item_price"] = (options.price_column,)
-    else:
-        columns["item_price"] = _PRICE
-    table = read_table(book, columns, options.reading)
-    if options.price_column and "item_price" not in table.columns:
-        raise FileError(f'{table.sheet} has no column "{options.price_column}" (--price-column).')
-    return table
+def read_book(book: Book, options: PlanOptions) -> tuple[Job, Filled]:
+    """The book's model, and its input with the options' values."""
+    own = model_of(book)
+    model = options.model or own or LOT_SIZING
+    if model not in JOBS and model == own:
+        raise FileError(f'{book.name} is a template for "{model}", which this Lotwise lacks.')
+    if model not in JOBS:
+        raise FileError(f'There is no model "{model}". --model takes {", ".join(JOBS)}.')
+    layout, reading = JOBS[model].layout, options.reading
+    given, files = _given(layout, options), open_files(options.files, reading)
+    if own != model and (filled := read_rates(layout, book, reading, files)):
+        return JOBS[model], filled.given(given)
+    filled = read_input(layout, book, reading, files)
+    if own != model and "holding_rate" in (*given, *filled.items.columns):
+        # A price column is used only for a holding rate, so only then is it looked for.
+        items = replace(layout.items, unwritten=(*layout.items.unwritten, _PRICE))
+        if options.price_column:
+            reading = reading.answered(("--column", f"{_PRICE.name}={options.price_column}"))
+        filled = read_input(replace(layout, items=items), book, reading, files)
+    return JOBS[model], filled.given(given)
 
 
-def _flag(name: str) -> str:
-    return f"--{name.replace('_', '-')}"
+def _given(layout: Layout, options: PlanOptions) -> dict[str, Setting]:
+    shared = (each for side in layout.sides if not side.series for each in side.columns)
+    fields = [*shared, *layout.items.unwritten, *layout.items.columns, *layout.written_settings]
+    known = Known({each.name: (each.label, *each.aliases) for each in fields})
+    values = {name: getattr(options, name) for name in _OPTIONS} | dict(options.settings)
+    given = {}
+    for label, value in values.items():
+        flag = (
+            f"--{label.replace('_', '-')}" if label in known.names or label in _OPTIONS else label
+        )
+        name = label if label in known.names else known.name(label)
+        if value is not None and name is None:
+            labels = listed([*dict.fromkeys(each.label for each in reversed(fields))], 20)
+            raise FileError(f'The model {layout.name} has no use for "{flag}". It takes: {labels}.')
+        if value is not None and name is not None:
+            given[name] = Setting(value, flag)
+    return given

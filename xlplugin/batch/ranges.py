@@ -6,7 +6,7 @@ from datetime import date
 
 from templates.errors import FileError
 from templates.layouts.model import Field, Layout
-from templates.layouts.read import Filled, Setting, read_sheet
+from templates.layouts.read import Filled, Setting, read_input
 from templates.reading.book import Book, Grid, is_blank
 from templates.reading.cells.dates import stamp
 from templates.reading.options import ReadOptions
@@ -47,12 +47,7 @@ def _read(
     layout: Layout, table: Cells, more: Sequence[Cells | None], options: ReadOptions
 ) -> Filled:
     grids = [Grid(t.sheet, c) for t, c in zip(layout.tables, (table, *more), strict=False) if c]
-    book = Book(_SOURCE, grids)
-    items = read_sheet(book, layout.items, options)
-    if items is None:
-        raise FileError("The table has no rows under its header.")
-    found = {side.sheet: read_sheet(book, side, options, items) for side in layout.sides}
-    return Filled({}, items, {name: side for name, side in found.items() if side})
+    return read_input(layout, Book(_SOURCE, grids[:1]), options, loose=grids[1:])
 
 
 def _settings(layout: Layout, rows: Cells) -> dict[str, Setting]:

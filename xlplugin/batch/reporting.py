@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
-from datetime import datetime
+from datetime import date, datetime
 
 import numpy as np
 
@@ -111,7 +111,17 @@ def outcome(
         record=_record(work, method, [fact for fact in facts if fact.key in ("gap", "status")]),
         export=tables[0],
     )
-    return Outcome(report, failures, work.table.ignored, [*work.table.notes, *work.remarks])
+    read = [line for table in _tables(work) for line in (table.summary, *table.left_out)]
+    return Outcome(report, failures, work.table.ignored, [*work.table.notes, *work.remarks], read)
+
+
+def _tables(work: Work) -> list[ItemTable]:
+    return [work.table, *filter(None, [work.table.item_list]), *work.sides.values()]
+
+
+def _how_read(table: ItemTable) -> list[str]:
+    ignored = [f"Columns ignored: {', '.join(table.ignored)}."] if table.ignored else []
+    return [table.summary, *table.notes, *ignored]
 
 
 def _glance(now: Table) -> Table:
@@ -142,7 +152,11 @@ def _record(work: Work, method: str, evidence: Sequence[Fact]) -> list[Fact]:
         *([Fact("periods", "Periods", span)] if span else []),
         Fact("used", "Columns used", used or "only the periods"),
         Fact("ignored", "Columns ignored", ", ".join(table.ignored) or "none"),
-        Fact("reading", "How it was read", "\n".join(table.notes) or "as it stands"),
+        Fact("reading", "How it was read", "\n".join([table.summary, *table.notes])),
+        *(
+            Fact(f"reading_{k}", f"How {other.sheet} was read", "\n".join(_how_read(other)))
+            for k, other in enumerate(_tables(work)[1:], start=2)
+        ),
         *(
             Fact(f"setting_{name}", setting.label, str(setting.value).removesuffix(".0"))
             for name, setting in work.settings.items()
@@ -162,7 +176,7 @@ def counted(number: int, noun: str) -> str:
 def _inputs(key: str, title: str, table: ItemTable) -> Table:
     named = {name: cells for name, cells in table.columns.items() if set(cells) != {None}}
     columns: list[tuple[str, Style]] = [(table.id_header, "text")]
-    columns += [(table.headings[name], "text" if name == "group" else "number") for name in named]
+    columns += [(table.headings[name], _style(name, named[name])) for name in named]
     columns += [(period, "quantity") for period in table.periods]
     series = table.series if table.periods else [[]] * len(table.ids)
     rows = [
@@ -172,6 +186,12 @@ def _inputs(key: str, title: str, table: ItemTable) -> Table:
         )
     ]
     return Table(key, title, columns, rows)
+
+
+def _style(name: str, cells: Sequence[object]) -> Style:
+    if any(isinstance(cell, date) for cell in cells):
+        return "date"
+    return "text" if name in ("group", "supplier", "order_number") else "number"
 
 
 def saves(cost: float, other: float, otherwise: str) -> str:

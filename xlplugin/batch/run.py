@@ -1,19 +1,20 @@
 """Running workbooks and folders, whatever model they hold."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
+from functools import partial
 from pathlib import Path
 from typing import NamedTuple
 
 from templates.errors import FileError
-from templates.layouts.read import model_of, read_filled
 from templates.reading.book import Book
 from templates.reading.files import SUFFIXES, open_book
 from templates.reading.options import ReadOptions
-from xlplugin.batch.jobs import JOBS
 from xlplugin.batch.outcome import Outcome, Stages, check_output, save, stage
 from xlplugin.batch.plan import PlanOptions, plan_book
 
 _REPORT = "-report"
+Asking = Callable[[Callable[[PlanOptions], Outcome], PlanOptions], Outcome]
+"""Makes an attempt, and makes it again with the planner's answers if it raises a question."""
 
 
 class FileRun(NamedTuple):
@@ -29,14 +30,7 @@ def run_book(
     book: Book, stages: Stages | None = None, reading: ReadOptions | None = None
 ) -> Outcome:
     """Run a filled template. Any other book is planned as a table with its own cost columns."""
-    reading = reading or ReadOptions()
-    model = model_of(book)
-    if model is None:
-        return plan_book(book, PlanOptions(reading=reading), stages)
-    if model not in JOBS:
-        raise FileError(f'{book.name} is a template for "{model}", which this Lotwise lacks.')
-    job = JOBS[model]
-    return job.plan(book.name, read_filled(book, job.layout, reading), stages)
+    return plan_book(book, PlanOptions(reading=reading or ReadOptions()), stages)
 
 
 def run_files(
@@ -47,7 +41,8 @@ def run_files(
     reading: ReadOptions | None = None,
     template: Path | None = None,
 ) -> list[FileRun]:
-    return list(each_run(paths, target, stages, reading=reading, template=template))
+    options = PlanOptions(reading=reading or ReadOptions())
+    return list(each_run(paths, target, stages, options=options, template=template))
 
 
 def each_run(
@@ -55,8 +50,9 @@ def each_run(
     target: Path | None = None,
     stages: Stages | None = None,
     *,
-    reading: ReadOptions | None = None,
+    options: PlanOptions | None = None,
     template: Path | None = None,
+    asking: Asking = lambda attempt, options: attempt(options),
 ) -> Iterator[FileRun]:
     """Run files, and the files in folders, carrying on past any that fails.
 
@@ -64,13 +60,16 @@ def each_run(
     goes beside its input as NAME-report.xlsx.
     """
     sources = _sources(paths, template)
-    kept = [*sources, *filter(None, [template])]
+    options = options or PlanOptions()
+    kept = [*sources, *filter(None, [template, *options.files.values()])]
     for source, report in zip(sources, _targets(sources, target), strict=True):
         try:
             if report.parent.is_dir():  # a new folder is made only once there is a report for it
                 check_output(report, *kept)
             stage(stages, f"Reading {source.name}")
-            outcome = run_book(open_book(source, reading or ReadOptions()), stages, reading)
+            outcome = asking(
+                partial(plan_book, open_book(source, options.reading), stages=stages), options
+            )
             if report.parent == target:
                 _make_folder(report.parent)
             save(outcome, report, stages, template)
@@ -111,6 +110,10 @@ def _is_input(file: Path, template: Path | None) -> bool:
 def _report_stems(source: Path) -> tuple[str, str]:
     """A report's usual name, and its name where two inputs differ only in their ending."""
     return source.stem, f"{source.stem}-{source.suffix.lstrip('.')}"
+
+
+def report_path(source: Path) -> Path:
+    return _targets([source], None)[0]
 
 
 def _targets(sources: Sequence[Path], target: Path | None) -> list[Path]:

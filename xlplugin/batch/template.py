@@ -5,10 +5,8 @@ from pathlib import Path
 
 from templates.errors import FileError
 from templates.layouts.model import Filling, Layout, Live, Shown
-from templates.layouts.read import Filled, model_of, read_filled, read_sheet
-from templates.reading.files import open_book
+from templates.layouts.read import Filled, open_input
 from templates.reading.options import ReadOptions
-from templates.reading.tables import read_table
 from templates.reports.model import Error
 from templates.saving import check_target
 from xlplugin.batch.filling import own_filling
@@ -42,19 +40,8 @@ def fill_from(
         raise FileError("A report template holds no data, so it takes no --from.")
     check_target(path, source)
     stage(stages, f"Reading {source.name}")
-    filled = _open(job.layout, source, reading)
+    filled = open_input(job.layout, source, reading)
     return filled, list(_write(job, *own_filling(job, filled), path, stages).why)
-
-
-def _open(layout: Layout, source: Path, reading: ReadOptions) -> Filled:
-    book, main = open_book(source, reading), layout.items
-    if model_of(book):
-        return read_filled(book, layout, reading)
-    items = read_table(
-        book, main.synonyms, reading, over_time=bool(main.series), text_columns=main.text_columns
-    )
-    found = {side.sheet: read_sheet(book, side, reading, items) for side in layout.sides}
-    return Filled({}, items, {name: side for name, side in found.items() if side})
 
 
 def _job(name: str, path: Path) -> Job | None:

@@ -3,26 +3,20 @@
 import re
 from dataclasses import replace
 from math import inf
-from statistics import median_low
 
 from templates.errors import FileError
+from templates.reading.periods.timeline import DAYS_IN
 from templates.reading.tables import ItemTable
+from templates.reading.vocabulary import in_working_time, time_unit
 
-_WORDS = {
-    "hour": r"hours?|hrs?",
-    "day": r"days?|daily|d",
-    "week": r"weeks?|weekly|wks?|w",
-    "month": r"months?|monthly|mos?|mths?",
-    "quarter": r"quarters?|quarterly",
-    "year": r"years?|yearly|yrs?|annual|annum|p\.?a",
-}
-_DAYS = {"hour": 1 / 24, "day": 1, "week": 7, "month": 365 / 12, "quarter": 365 / 4, "year": 365}
+CONVERTED = " (converted)"
+"""Ends the heading of a column that has been put into periods."""
+
 _A_YEAR = {"day": 365, "week": 52, "month": 12, "quarter": 4, "year": 1}
 _DURATIONS = ("lead_time", "shelf_life")
 _RATES = ("holding_cost", "holding_rate", "backorder_cost")
 _WITHOUT_PERIODS = ("demand_rate", "arrival_rate", "production_rate", "demand_sd", "setup_time")
 _QUANTITIES = ("safety_stock", "opening_stock", "min_order", "max_order", "multiple")
-_COVER = re.compile(r"(?<![a-z])(days|weeks|wks|months|periods)(?![a-z])", re.I)
 _BELOW_AN_HOUR = re.compile(r"(?<![a-z])(min(ute)?s?|sec(ond)?s?|s)(?![a-z])", re.I)
 
 
@@ -30,8 +24,12 @@ def in_periods(table: ItemTable, periods_per_year: object = None) -> ItemTable:
     """The table with such columns converted. Where that needs a guess, it is refused."""
     _refuse_other_measures(table)
     timed = (*_DURATIONS, *_RATES, *(() if table.periods else _WITHOUT_PERIODS))
-    stated = {name: _unit(table.headings.get(name, "")) for name in timed}
-    stated = {name: unit for name, unit in stated.items() if unit}
+    stated = {name: time_unit(table.headings.get(name, "")) for name in timed}
+    stated = {
+        name: unit
+        for name, unit in stated.items()
+        if unit and not table.headings[name].endswith(CONVERTED)
+    }
     if not table.periods:
         if len(set(stated.values())) > 1:
             headings = ", ".join(f'"{table.headings[name]}"' for name in stated)
@@ -47,13 +45,15 @@ def in_periods(table: ItemTable, periods_per_year: object = None) -> ItemTable:
         wanted = "year" if yearly and name == "holding_rate" else period
         if unit == wanted:
             continue
-        if not wanted or unit == "hour" or re.search("work|business", heading, re.I):
+        if not wanted or unit == "hour" or in_working_time(heading):
             raise FileError(
                 f'{table.sheet}: "{heading}" cannot be put into periods without a guess. '
                 "Give it per period, and take the unit out of its heading."
             )
         factor = (
-            _DAYS[unit] / _DAYS[wanted] if name in _DURATIONS else _A_YEAR[unit] / _A_YEAR[wanted]
+            DAYS_IN[unit] / DAYS_IN[wanted]
+            if name in _DURATIONS
+            else _A_YEAR[unit] / _A_YEAR[wanted]
         )
         # A rate of 25 is no share. As it is, it spoils its item; scaled, it could pass for one.
         most = 1 if name == "holding_rate" else inf
@@ -62,14 +62,14 @@ def in_periods(table: ItemTable, periods_per_year: object = None) -> ItemTable:
         ]
         why = f"as each period is one {period}" if wanted == period else "to make a yearly rate"
         notes.append(f'"{heading}" was multiplied by {factor:.6g}, {why}.')
-        renamed[name] = f"{heading} (converted)"
+        renamed[name] = f"{heading}{CONVERTED}"
     return replace(table, columns=columns, notes=notes, headings=table.headings | renamed)
 
 
 def _refuse_other_measures(table: ItemTable) -> None:
     """Days of cover must not pass for units, nor minutes for hours."""
     for name, heading in table.headings.items():
-        if name in _QUANTITIES and _COVER.search(heading):
+        if name in _QUANTITIES and (time_unit(heading) or "periods" in heading.lower()):
             wanted = "units"
         elif name in ("unit_time", "setup_time") and _BELOW_AN_HOUR.search(heading):
             wanted = "hours" if table.periods else "the time unit of the rates"
@@ -82,18 +82,8 @@ def _refuse_other_measures(table: ItemTable) -> None:
             )
 
 
-def _unit(text: str) -> str:
-    found = (
-        u for u, words in _WORDS.items() if re.search(rf"(?<![a-z])({words})(?![a-z])", text, re.I)
-    )
-    return next(found, "")
-
-
 def _period(table: ItemTable) -> str:
     """The length of the table's periods, from their dates or their names; empty if unknown."""
-    if (spans := table.timeline.spans) and len(spans) > 1:
-        days = median_low(last - first + 1 for first, last in spans)
-        return next((unit for unit in _A_YEAR if abs(days / _DAYS[unit] - 1) < 0.09), "")
-    times = table.timeline.times
-    unit = times.unit if times and not times.dated else ""
-    return unit if unit in _A_YEAR else _unit(table.periods[0]).removeprefix("hour")
+    if table.timeline.unit or len(table.timeline.spans or ()) > 1:
+        return table.timeline.unit
+    return time_unit(table.periods[0]).removeprefix("hour")

@@ -6,7 +6,7 @@ from dataclasses import dataclass, field, replace
 from typing import NamedTuple
 
 from templates.errors import FileError
-from templates.layouts.model import Layout
+from templates.layouts.model import Field, Layout
 from templates.layouts.read import Filled, Setting
 from templates.reading.tables import ItemTable
 from xlplugin.answer import Answer
@@ -23,6 +23,23 @@ Place = tuple[str, str]
 """A sheet and a cell."""
 Locate = Callable[[int, int], Place]
 """Where an argument's cell came from, given the item and the column within the argument."""
+
+
+class MissingColumns(FileError):
+    """The table lacks these columns, and no setting stands in for them."""
+
+    def __init__(self, sheet: str, fields: Sequence[Field]) -> None:
+        columns = " and no ".join(f'column "{each.label}"' for each in fields)
+        flags = " and ".join(map(option_for, fields))
+        super().__init__(f"{sheet} has no {columns}. Add what is missing, or give {flags}.")
+        self.fields = fields
+
+
+def option_for(field: Field) -> str:
+    """How a command gives one value for every item."""
+    if field.name in ("setup_cost", "holding_cost", "lead_time", "fill_rate"):
+        return f"--{field.name.replace('_', '-')}"
+    return f'--set "{field.label}=VALUE"'
 
 
 class Assembled(NamedTuple):
@@ -129,14 +146,13 @@ class Work:
 
     def fail(self, item: int, fault: Fault) -> None:
         self.codes[item] = fault.code
-        self.failures[item] = Remark(
-            self.table.ids[item], *self.place(fault, item), self._cause(fault)
-        )
+        place = self.place(fault, item)
+        self.failures[item] = Remark(self.table.ids[item], *place, self._cause(fault, place))
 
     def unusable(self, fault: Fault, item: int = 0) -> FileError:
         """The error for a fault that leaves nothing to plan."""
         sheet, cell = self.place(fault, item) if fault.argument else ("", "")
-        cause = self._cause(fault)
+        cause = self._cause(fault, (sheet, cell))
         return FileError(f"{sheet}, cell {cell}: {cause}" if cell else cause)
 
     def place(self, fault: Fault, item: int) -> Place:
@@ -148,12 +164,15 @@ class Work:
         if name in table.columns and (
             table.columns[name][item] is not None or self.setting(name) is None
         ):
-            return table.sheet, table.address(item, name)
+            return table.place(item, name)
         if name in self.settings:
             return self.settings[name].sheet, self.settings[name].cell
         return table.sheet, table.address(item, None)
 
-    def _cause(self, fault: Fault) -> str:
+    def _cause(self, fault: Fault, place: Place) -> str:
+        for table in (self.table, *self.sides.values()):
+            if place in table.flaws:
+                return table.flaws[place]
         name = fault.argument or ""
         label = self.settings[name].label if name in self.settings else name.replace("_", " ")
         return f"{self.table.headings.get(name, label)} {_in_words(fault.cause)}".strip()
@@ -161,6 +180,7 @@ class Work:
 
 def begin(layout: Layout, source: str, filled: Filled, stages: Stages | None = None) -> Work:
     """The work on a layout's tables: in periods, and with a blank method set to the first one."""
+    _require_columns(layout, filled)
     per_year = filled.settings.get("periods_per_year")
     table = in_periods(filled.items, per_year and per_year.value)
     work = Work(source, filled.settings, table, filled.sides, stages)
@@ -173,6 +193,16 @@ def begin(layout: Layout, source: str, filled: Filled, stages: Stages | None = N
             setting = work.settings.get("method", Setting(None, "method"))._replace(value=choice)
             return replace(work, settings={**work.settings, "method": setting})
     raise work.unusable(Fault(VALUE, f"must be one of {', '.join(choices)}", "method"))
+
+
+def _require_columns(layout: Layout, filled: Filled) -> None:
+    present = {
+        *filled.items.columns,
+        *(k for k, s in filled.settings.items() if s.value is not None),
+    }
+    present |= {"holding_cost"} if "holding_rate" in present else set()
+    if missing := [f for f in layout.items.columns if f.required and f.name not in present]:
+        raise MissingColumns(filled.items.sheet, missing)
 
 
 def _in_words(text: str) -> str:

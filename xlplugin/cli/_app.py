@@ -19,8 +19,15 @@ from xlplugin.batch.outcome import Outcome, Stages
 SOME_FAILED = 1
 UNUSABLE = 2
 _LISTED = 20
+_URGENT = 5
 
-app = typer.Typer(add_completion=False, no_args_is_help=True, pretty_exceptions_enable=False)
+app = typer.Typer(
+    add_completion=False,
+    no_args_is_help=True,
+    pretty_exceptions_enable=False,
+    context_settings={"help_option_names": ["-h", "--help"]},
+)
+_bars: list[Progress] = []
 
 
 def _version(asked: bool) -> None:
@@ -60,9 +67,28 @@ def working() -> Iterator[Stages]:
             say(f"{name} ...", error=True)
         bar.update(task, description=name, completed=min(share, 0.999))
 
+    _bars.append(bar)
     try:
-        with bar:
+        with refusing(), bar:
             yield stages
+    finally:
+        _bars.remove(bar)
+
+
+@contextmanager
+def paused() -> Iterator[None]:
+    """Take the progress bar away while the planner is asked something."""
+    for bar in _bars:
+        bar.stop()
+    yield
+    for bar in _bars:
+        bar.start()
+
+
+@contextmanager
+def refusing() -> Iterator[None]:
+    try:
+        yield
     except FileError as error:
         say(str(error), error=True)
         raise typer.Exit(UNUSABLE) from None
@@ -75,18 +101,22 @@ def summarise(outcome: Outcome, target: Path) -> None:
     width = max(len(fact.label) for fact in report.facts)
     for fact in report.facts:
         say(f"  {fact.label:<{width}}  {shown(fact.value, fact.style):>16}")
+    for line in outcome.read:
+        say(line)
     if outcome.ignored:
         say(f"Columns ignored: {', '.join(outcome.ignored)}")
     say(f"Written to {target}")
     listed = outcome.failures[:_LISTED]
+    notes, most = [note for note in outcome.notes if not isinstance(note, str)], _URGENT
     if target.suffix.lower() == ".csv":  # it has no other sheets, so the terminal stands in
-        listed = outcome.failures
-        for note in outcome.notes[:_LISTED]:
-            say(f"Note: {note}")
-        if len(outcome.notes) > _LISTED:
-            say(
-                f"... and {len(outcome.notes) - _LISTED:,} more notes, which an .xlsx report lists."
-            )
+        told = {line.strip() for line in outcome.read}
+        listed, most = outcome.failures, _LISTED
+        for text in (note for note in outcome.notes if isinstance(note, str) and note not in told):
+            say(f"Note: {text}")
+    for note in notes[:most]:
+        say(f"Note: {note}")
+    if len(notes) > most:
+        say(f"... and {len(notes) - most:,} more notes, which an .xlsx report lists.")
     for failure in listed:
         say(f"Not planned: {failure}", error=True)
     if len(listed) < len(outcome.failures):

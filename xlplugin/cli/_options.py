@@ -1,49 +1,60 @@
 """Options that several commands share."""
 
 from pathlib import Path
-from typing import Annotated, Literal
+from typing import Annotated, Any
 
 import typer
 
 from templates.errors import FileError
 from xlplugin.cli._app import say
+from xlplugin.cli._reading import number
 
-_READING = "How to read the file"
 
-Sheet = Annotated[
-    str | None, typer.Option(help="The sheet that holds the table.", rich_help_panel=_READING)
-]
-Decimal = Annotated[
-    Literal["point", "comma"] | None,
-    typer.Option(help="The decimal mark, for numbers such as 1,234.", rich_help_panel=_READING),
-]
-Encoding = Annotated[
-    str | None,
-    typer.Option(help="A text file's encoding, such as cp1252.", rich_help_panel=_READING),
-]
-DateOrder = Annotated[
-    Literal["dmy", "mdy"] | None,
-    typer.Option(
-        help="Day or month first, for dates such as 03/04/2026.", rich_help_panel=_READING
-    ),
-]
-Bucket = Annotated[
-    Literal["day", "week", "month"] | None,
-    typer.Option(help="The period to sum dated quantities into.", rich_help_panel=_READING),
-]
-IdColumn = Annotated[
-    list[str] | None,
-    typer.Option(help="A column of the item's id. Repeat for several.", rich_help_panel=_READING),
-]
-Periods = Annotated[
+def _number(text: str) -> float:
+    if (value := number(text)) is None:
+        raise typer.BadParameter(f"{text} is not a number, such as 0.25 or 25%.")
+    return value
+
+
+def _figure(help: str) -> Any:
+    return typer.Option(help=help, parser=_number, metavar="NUMBER")
+
+
+SetupCost = Annotated[float | None, _figure("Cost of one order.")]
+HoldingCost = Annotated[
     str | None,
     typer.Option(
-        help="The period columns, as FIRST:LAST headings or letters.", rich_help_panel=_READING
+        help="Cost of one unit in stock for one period; with %, a holding rate.", metavar="NUMBER"
     ),
 ]
-Ignore = Annotated[
+HoldingRate = Annotated[
+    float | None, _figure("Holding cost as a share of the price, per period: 0.5% or 0.005.")
+]
+PeriodsPerYear = Annotated[
+    float | None, _figure("Makes the holding rate a yearly one: 52 for weeks.")
+]
+PriceColumn = Annotated[
+    str | None, typer.Option(help="The heading of the price that the rate applies to.")
+]
+LeadTime = Annotated[float | None, _figure("Periods from order to arrival.")]
+FillRate = Annotated[float | None, _figure("Demand to meet from stock: 95% or 0.95.")]
+Set = Annotated[
     list[str] | None,
-    typer.Option(help="A column to leave out. Repeat for several.", rich_help_panel=_READING),
+    typer.Option(
+        "--set",
+        metavar="LABEL=VALUE",
+        help='Any setting, or a column\'s value for every item: "Safety stock=10".',
+    ),
+]
+Model = Annotated[
+    str | None, typer.Option(help="The model for a file that is no template. Default: lot-sizing.")
+]
+Items = Annotated[Path | None, typer.Option(help="An item list: stock, costs, lead times.")]
+OpenOrders = Annotated[Path | None, typer.Option(help="Orders that have been placed.")]
+Suppliers = Annotated[Path | None, typer.Option(help="A list of suppliers and their terms.")]
+Table = Annotated[
+    list[str] | None,
+    typer.Option(metavar="SHEET=FILE", help="Any other table of the model: Capacity=hours.csv."),
 ]
 ReportTemplate = Annotated[
     Path | None, typer.Option(help="Your own workbook with placeholders, to fill as the report.")
@@ -60,3 +71,34 @@ def check_report_template(template: Path | None, output: Path | None) -> None:
 
     for warning in check_template(template):
         say(f"Warning: {warning}", error=True)
+
+
+def holding(cost: str | None, rate: float | None) -> tuple[float | None, float | None]:
+    """The holding cost and rate. A percentage is a rate, under either option."""
+    if cost is None:
+        return None, rate
+    return (
+        (None, _number(cost))
+        if cost.strip().endswith("%") and rate is None
+        else (_number(cost), rate)
+    )
+
+
+def settings(pairs: list[str] | None, **named: object) -> dict[str, object]:
+    typed = _pairs(pairs, "--set", "Safety stock=10")
+    return named | {
+        label: text if (value := number(text)) is None else value for label, text in typed
+    }
+
+
+def files(pairs: list[str] | None, **named: Path | None) -> dict[str, Path | None]:
+    return named | {
+        name: Path(path) for name, path in _pairs(pairs, "--table", "Capacity=hours.csv")
+    }
+
+
+def _pairs(texts: list[str] | None, option: str, example: str) -> list[tuple[str, str]]:
+    pairs = [text.partition("=") for text in texts or ()]
+    if not all(name.strip() and value.strip() for name, _, value in pairs):
+        raise typer.BadParameter(f'{option} takes a name and a value, such as "{example}".')
+    return [(name.strip(), value.strip()) for name, _, value in pairs]

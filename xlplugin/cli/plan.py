@@ -1,5 +1,6 @@
 """`lotwise plan` and `lotwise demo`."""
 
+from functools import partial
 from itertools import count
 from pathlib import Path
 from typing import Annotated
@@ -10,58 +11,55 @@ from templates.reading.options import ReadOptions
 from xlplugin.batch.demo import write_sample
 from xlplugin.batch.outcome import check_output
 from xlplugin.batch.plan import PlanOptions, plan_file
+from xlplugin.batch.run import report_path
 from xlplugin.cli import _options as shared
 from xlplugin.cli._app import SOME_FAILED, app, say, summarise, working
+from xlplugin.cli._reading import TERMINAL, with_reading
 
 
 @app.command()
+@with_reading
 def plan(
     file: Annotated[Path, typer.Argument(help="A workbook or CSV file of items and demand.")],
-    output: Annotated[Path, typer.Option("--output", "-o", help="The .xlsx report, or a .csv.")],
-    setup_cost: Annotated[float | None, typer.Option(help="Cost of one order.")] = None,
-    holding_cost: Annotated[
-        float | None, typer.Option(help="Cost of one unit in stock for one period.")
+    reading: ReadOptions,
+    output: Annotated[
+        Path | None,
+        typer.Option(
+            "--output", "-o", help="The .xlsx report, or a .csv. Default: NAME-report.xlsx."
+        ),
     ] = None,
+    setup_cost: shared.SetupCost = None,
+    holding_cost: shared.HoldingCost = None,
     method: Annotated[
         str | None, typer.Option(help="WW_PLAN (the optimum, and default), or a rule's name.")
     ] = None,
-    holding_rate: Annotated[
-        float | None,
-        typer.Option(help="Holding cost as a share of the price column, per period: 0.005."),
-    ] = None,
-    periods_per_year: Annotated[
-        float | None, typer.Option(help="Makes the holding rate a yearly one: 52 for weeks.")
-    ] = None,
-    price_column: Annotated[
-        str | None, typer.Option(help="The heading of the price that the rate applies to.")
-    ] = None,
+    holding_rate: shared.HoldingRate = None,
+    periods_per_year: shared.PeriodsPerYear = None,
+    price_column: shared.PriceColumn = None,
+    lead_time: shared.LeadTime = None,
+    settings: shared.Set = None,
+    items: shared.Items = None,
+    open_orders: shared.OpenOrders = None,
     report_template: shared.ReportTemplate = None,
-    sheet: shared.Sheet = None,
-    decimal: shared.Decimal = None,
-    encoding: shared.Encoding = None,
-    date_order: shared.DateOrder = None,
-    bucket: shared.Bucket = None,
-    id_column: shared.IdColumn = None,
-    periods: shared.Periods = None,
-    ignore: shared.Ignore = None,
 ) -> None:
     """Plan a table of items and periods. Options stand in for cost columns that it lacks."""
-    reading = ReadOptions(
-        sheet=sheet,
-        decimal=decimal,
-        encoding=encoding,
-        date_order=date_order,
-        bucket=bucket,
-        id_columns=tuple(id_column or ()),
-        periods=periods,
-        ignore=tuple(ignore or ()),
-    )
+    cost, rate = shared.holding(holding_cost, holding_rate)
     options = PlanOptions(
-        setup_cost, holding_cost, method, holding_rate, periods_per_year, price_column, reading
+        setup_cost,
+        cost,
+        method,
+        rate,
+        periods_per_year,
+        price_column,
+        reading,
+        settings=shared.settings(settings, lead_time=lead_time),
+        files=shared.files(None, items=items, open_orders=open_orders),
     )
+    output = output or report_path(file)
     with working() as stages:
         shared.check_report_template(report_template, output)
-        outcome = plan_file(file, output, options, stages, report_template)
+        attempt = partial(plan_file, file, output, stages=stages, template=report_template)
+        outcome = TERMINAL.plan(attempt, options)
     summarise(outcome, output)
     if outcome.failures:
         raise typer.Exit(SOME_FAILED)

@@ -6,15 +6,21 @@ from typing import Annotated
 import typer
 
 from templates.reading.options import ReadOptions
+from xlplugin.batch.plan import PlanOptions
 from xlplugin.batch.reporting import counted
 from xlplugin.batch.run import each_run
 from xlplugin.cli import _options as shared
 from xlplugin.cli._app import SOME_FAILED, UNUSABLE, app, say, summarise, working
+from xlplugin.cli._reading import TERMINAL, with_reading
 
 
 @app.command()
+@with_reading
 def run(
-    files: Annotated[list[Path], typer.Argument(help="Filled templates, or folders of them.")],
+    files: Annotated[
+        list[Path], typer.Argument(help="Filled templates or plain files, or folders of them.")
+    ],
+    reading: ReadOptions,
     output: Annotated[
         Path | None,
         typer.Option(
@@ -24,17 +30,40 @@ def run(
         ),
     ] = None,
     report_template: shared.ReportTemplate = None,
-    decimal: shared.Decimal = None,
-    encoding: shared.Encoding = None,
-    date_order: shared.DateOrder = None,
-    bucket: shared.Bucket = None,
+    model: shared.Model = None,
+    setup_cost: shared.SetupCost = None,
+    holding_cost: shared.HoldingCost = None,
+    holding_rate: shared.HoldingRate = None,
+    periods_per_year: shared.PeriodsPerYear = None,
+    price_column: shared.PriceColumn = None,
+    lead_time: shared.LeadTime = None,
+    fill_rate: shared.FillRate = None,
+    settings: shared.Set = None,
+    items: shared.Items = None,
+    open_orders: shared.OpenOrders = None,
+    suppliers: shared.Suppliers = None,
+    table: shared.Table = None,
 ) -> None:
-    """Run filled templates of any model, and write their reports."""
-    reading = ReadOptions(decimal=decimal, encoding=encoding, date_order=date_order, bucket=bucket)
+    """Run filled templates, or plain files with any model, and write their reports."""
+    cost, rate = shared.holding(holding_cost, holding_rate)
+    options = PlanOptions(
+        setup_cost,
+        cost,
+        None,
+        rate,
+        periods_per_year,
+        price_column,
+        reading,
+        model,
+        shared.settings(settings, lead_time=lead_time, fill_rate=fill_rate),
+        shared.files(table, items=items, open_orders=open_orders, suppliers=suppliers),
+    )
     troubles, written, total = [], 0, 0
     with working() as stages:
         shared.check_report_template(report_template, output)
-        for done in each_run(files, output, stages, reading=reading, template=report_template):
+        for done in each_run(
+            files, output, stages, options=options, template=report_template, asking=TERMINAL.plan
+        ):
             total += 1
             if done.outcome is None or done.target is None:
                 troubles.append(f"{done.source}: {done.error}")

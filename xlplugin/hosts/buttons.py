@@ -8,10 +8,11 @@ from engine.errors import LotwiseError
 from templates.errors import FileError
 from templates.reading.book import Book
 from xlplugin import __version__
+from xlplugin.batch.asking import with_answers
 from xlplugin.batch.jobs import JOBS
 from xlplugin.batch.outcome import Outcome, save
-from xlplugin.batch.plan import MissingCosts, PlanOptions, plan_book
-from xlplugin.batch.run import run_book, run_files
+from xlplugin.batch.plan import PlanOptions, plan_book
+from xlplugin.batch.run import run_files
 from xlplugin.batch.template import write_template
 from xlplugin.cells.faults import ERROR_NUMBERS
 from xlplugin.cells.outputs import Rows, padded
@@ -31,11 +32,6 @@ from xlplugin.hosts.selftest import FIRST_VERDICT, checks, self_test_page
 NO_FORMULA = "Select a cell with a Lotwise formula, such as =WW_PLAN(...)."
 
 _LISTED = 6
-_QUESTIONS = {
-    "setup_cost": "The table has no setup cost column. What does one order cost?",
-    "holding_cost": "The table has no holding cost column. What does one unit cost to hold for "
-    "one period?",
-}
 
 
 class Button(NamedTuple):
@@ -188,25 +184,18 @@ def show_help(host: Host) -> str:
 def _plan_selection(host: Host) -> Outcome:
     host.status("Reading the selection", 0.0)
     book = Book(host.book_name(), [host.read_selection()])
-    try:
-        return plan_book(book, PlanOptions(), host.status)
-    except MissingCosts as missing:
-        return plan_book(book, _asked(host, missing), host.status)
+    return _planned(host, book)
 
 
 def _run_workbook(host: Host) -> Outcome:
     host.status("Reading the workbook", 0.0)
     names = [name for name in host.sheet_names() if not is_report_sheet(name)]
     book = Book(host.book_name(), [host.read_sheet(name) for name in names])
-    try:
-        return run_book(book, host.status)
-    except MissingCosts as missing:
-        return plan_book(book, _asked(host, missing), host.status)
+    return _planned(host, book)
 
 
-def _asked(host: Host, missing: MissingCosts) -> PlanOptions:
-    costs: dict[str, Any] = {name: host.ask_cost(name, _QUESTIONS[name]) for name in missing.names}
-    return PlanOptions(**costs)
+def _planned(host: Host, book: Book) -> Outcome:
+    return with_answers(host, lambda options: plan_book(book, options, host.status), PlanOptions())
 
 
 def _added(host: Host, outcome: Outcome) -> str:

@@ -8,6 +8,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 from templates.reading.book import Grid
+from templates.reading.options import Question
 from xlplugin.batch.outcome import Outcome, save
 from xlplugin.hosts.launch import scratch_folder
 
@@ -59,6 +60,10 @@ class Host(ABC):
     @abstractmethod
     def ask_cost(self, name: str, question: str) -> float:
         """Raises `Cancelled` or `Trouble` if there is no answer."""
+
+    def choose(self, question: Question) -> int:
+        """The place of the planner's choice. A host that cannot ask lets the question stand."""
+        raise Trouble(question.in_words())
 
     @abstractmethod
     def status(self, stage: str, share: float) -> None: ...

@@ -5,7 +5,8 @@ import re
 from collections.abc import Callable
 from typing import Any, NamedTuple
 
-from templates.reading.vocabulary import folded, text_of, unguarded
+from templates.reading import vocabulary as words
+from templates.reading.cells.text import folded, text_of, unguarded
 
 
 class Stamp(NamedTuple):
@@ -37,39 +38,18 @@ class Stamp(NamedTuple):
 
 
 _FAMILIES = {"slashed": "day", "paired": "month", "named": "month", "yearless": "month"}
-_MONTH_NAMES = (
-    "january february march april may june july august september october november december",
-    "januar februar marz april mai juni juli august september oktober november dezember",
-    "janvier fevrier mars avril mai juin juillet aout septembre octobre novembre decembre",
-    "enero febrero marzo abril mayo junio julio agosto septiembre octubre noviembre diciembre",
-    "gennaio febbraio marzo aprile maggio giugno luglio agosto settembre ottobre novembre dicembre",
-    "janeiro fevereiro marco abril maio junho julho agosto setembro outubro novembro dezembro",
-    "januari februari maart april mei juni juli augustus september oktober november december",
-    "janner feber mrz apr maj jun jul augusti sep okt nov desember",
-    "jan feb mrt",
-)
 _MONTHS = {
     name[:length]: number
-    for names in _MONTH_NAMES
+    for names in words.MONTH_NAMES
     for number, name in enumerate(names.split(), start=1)
     for length in (3, 4, 5, len(name))
     if name[:length] != "jui"
 }
-_UNIT_WORDS = {
-    "week": "w wk week cw kw woche s sem semaine semana settimana v vecka uge uke 周 週 주",
-    "month": "m mo mth month monat mois mes mese maand 月 월",
-    "day": "d day tag jour dia",
-    "quarter": "q qtr quarter quartal trim",
-    "year": "y yr year fy cy jahr",
-    "period": "p t per period periode periodo bucket",
-}
-_UNITS = {word: unit for unit, words in _UNIT_WORDS.items() for word in words.split()}
-_WEEKDAYS = ("monday", "tuesday", "wednesday", "thursday", "friday", "saturday", "sunday")
 _SERIAL_ZERO = datetime.date(1899, 12, 30).toordinal()
 
 _NOISE = re.compile(
-    r"\b(demand|forecast|fcst|fc|actuals?|act|plan|sales|qty|quantity|units|history|receipts?|usage"
-    r"|bedarf|menge|sum of|w/?[ce]|(week|wk) (of|commencing|starting|beginning|ending))(?![a-z])\.?"
+    rf"\b({'|'.join(words.PERIOD_NOISE)}|w/?[ce]"
+    r"|(week|wk) (of|commencing|starting|beginning|ending))(?![a-z])\.?"
 )
 _CLOCK = re.compile(r"(?<=\d)[t ,]+\d\d?:\d\d(:\d\d(\.\d+)?)? ?([ap]m)? ?(z|utc|[+-]\d\d:?\d\d)?$")
 _WEEKDAY = re.compile(
@@ -120,7 +100,7 @@ def _figure(number: int) -> Stamp | None:
 def _spelled(text: str) -> Stamp | None:
     if text.isdecimal():
         return _figure(int(text))
-    for number, name in enumerate(_WEEKDAYS, start=1):
+    for number, name in enumerate(words.WEEKDAYS, start=1):
         if text in (name, name[:3]):
             return Stamp("weekday", number)
     for attempt in (text, _WEEKDAY.sub("", text), re.sub(r"^[a-z]{3} (?=\d)", "", text)):
@@ -128,7 +108,7 @@ def _spelled(text: str) -> Stamp | None:
         for pattern, build in _FORMS:
             if (found := pattern.fullmatch(attempt)) and (result := build(*found.groups())):
                 return result
-        if text[:3] not in {name[:3] for name in _WEEKDAYS} and not _WEEKDAY.match(text):
+        if text[:3] not in {name[:3] for name in words.WEEKDAYS} and not _WEEKDAY.match(text):
             break
     return None
 
@@ -163,7 +143,7 @@ def _slashed(first: str, mark: str, second: str, year: str) -> Stamp | None:
 
 
 def _counted(word: str, number: str, year: str | None = None) -> Stamp | None:
-    unit, count = _UNITS.get(word), int(number)
+    unit, count = words.PERIOD_UNITS.get(word), int(number)
     if unit == "year":
         return None if year else Stamp(unit, count)
     if unit is None:

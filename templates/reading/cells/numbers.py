@@ -5,10 +5,10 @@ from collections.abc import Callable, Sequence
 from math import isfinite
 from typing import Any
 
-from templates.errors import FileError
 from templates.numbers import readings
 from templates.reading.book import Grid
-from templates.reading.vocabulary import text_of, unguarded
+from templates.reading.cells.text import text_of, unguarded
+from templates.reading.options import Choice, Question
 
 _REMEMBERED = 1_000_000
 _PLAIN = re.compile(
@@ -41,6 +41,8 @@ class Numbers(dict[str, Any]):
         super().__init__()
         self.grid, self.decimal = grid, decimal
         self.marks: set[str] = set()
+        self.mark = decimal
+        """The decimal mark, once it is settled."""
         self.doubts = self.dashes = self.true_numbers = False
 
     def read(self, cells: Sequence[Any]) -> list[Any]:
@@ -115,10 +117,15 @@ class Numbers(dict[str, Any]):
         if doubts and mark is None and not self.true_numbers:
             k, j = doubts[0]
             point, comma = readings(lists[k][j])
-            raise FileError(
+            raise Question(
                 f'{place(k, j)}: "{lists[k][j]}" is {point:.15g} with --decimal point, and '
-                f"{comma:.15g} with --decimal comma. The file does not show which: give one."
+                f"{comma:.15g} with --decimal comma. The file does not show which: give one.",
+                [
+                    Choice("--decimal", "point", f"It is {point:.15g}"),
+                    Choice("--decimal", "comma", f"It is {comma:.15g}"),
+                ],
             )
+        self.mark = mark
         for k, j in doubts:
             doubt = lists[k][j]
             lists[k][j] = doubt.value(mark) if mark else f"{doubt} (give --decimal)"

@@ -1,13 +1,14 @@
 """A table's stamps read together, which settles what each one leaves open."""
 
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from datetime import date
 from itertools import pairwise
 from typing import Literal
 
 from templates.errors import FileError
 from templates.reading.cells.dates import Stamp, full_year
+from templates.reading.options import Choice, Question
 
 Order = Literal["dmy", "mdy"]
 Span = tuple[int, int]
@@ -33,11 +34,11 @@ class Times:
     """For periods that are numbered within each year, but have no known dates."""
 
 
-class UnclearOrder(FileError):
+class UnclearOrder(Question):
     """Every date reads with the day first and with the month first."""
 
-    def __init__(self, message: str, readings: Sequence[Times]) -> None:
-        super().__init__(message)
+    def __init__(self, text: str, choices: Sequence[Choice], readings: Sequence[Times]) -> None:
+        super().__init__(text, choices)
         self.readings = readings
 
 
@@ -46,7 +47,8 @@ def resolve(
 ) -> Times:
     """Read stamps of one family. `weeks` says that a heading has called them weeks."""
     if stamps[0].family == "day":
-        return _days(stamps, quote, order)
+        times = resolve_days(stamps, quote, order)
+        return (not times.order and _typed_months(times.keys)) or times
     stamps = _named(stamps, quote)
     if any(s.spelling == "padded" for s in stamps):
         stamps = [s._replace(number=10 * s.number) if s.spelling == "short" else s for s in stamps]
@@ -107,7 +109,7 @@ def _named(stamps: Sequence[Stamp], quote: Quote) -> Sequence[Stamp]:
     return days
 
 
-def _days(stamps: Sequence[Stamp], quote: Quote, order: Order | None) -> Times:
+def resolve_days(stamps: Sequence[Stamp], quote: Quote, order: Order | None) -> Times:
     slashed = [k for k, s in enumerate(stamps) if s.form == "slashed"]
     if not slashed:
         return Times("day", [s.number for s in stamps], dated=True)
@@ -132,6 +134,10 @@ def _days(stamps: Sequence[Stamp], quote: Quote, order: Order | None) -> Times:
         raise UnclearOrder(
             f"{quote(k)} may be {first.day} {first:%B} or {second.day} {second:%B}. Give "
             "--date-order dmy if the day comes first, or --date-order mdy if the month does.",
+            [
+                Choice("--date-order", "dmy", f"It is {first.day} {first:%B}"),
+                Choice("--date-order", "mdy", f"It is {second.day} {second:%B}"),
+            ],
             [times(way, ", which spaces them evenly") for way in ("dmy", "mdy")],
         )
     if "dmy" in spans or "mdy" in spans:
@@ -140,6 +146,42 @@ def _days(stamps: Sequence[Stamp], quote: Quote, order: Order | None) -> Times:
         f"{quote(read['mdy'].index(0))} has the day first, but {quote(read['dmy'].index(0))} has "
         "the month first. Write all the dates one way."
     )
+
+
+def _typed_months(days: list[int]) -> Times | None:
+    """A spreadsheet stores a typed Dec-26, Jan-27 as 26 December and 27 January of this year."""
+    dates = list(map(date.fromordinal, days[:400]))
+    if len({when.year for when in dates}) > 1 or len({when.day for when in dates}) < 2:
+        return None
+    months = [12 * (2000 + when.day) + when.month - 1 for when in dates]
+    near = abs(2000 + dates[0].day - dates[0].year) <= 10
+    if (
+        len(dates) < len(days)
+        or not near
+        or {b - a for a, b in pairwise(months)} not in ({1}, {-1})
+    ):
+        return None
+    first = f"{dates[0].day} {dates[0]:%B} is {dates[0]:%B} {2000 + dates[0].day}"
+    note = f"The dates are months that a spreadsheet took for days: {first}."
+    return Times("month", months, True, notes=[note])
+
+
+def past_new_year(times: Times) -> Times:
+    """Headings typed as 21 Dec, 28 Dec, 4 Jan are all stored in one year, but run into the next."""
+    if times.unit != "day" or not times.dated:
+        return times
+    dates = list(map(date.fromordinal, times.keys))
+    drops = [k for k in range(1, len(dates)) if dates[k] < dates[k - 1]]
+    if len(drops) != 1 or len(dates) < 3 or len({when.year for when in dates}) > 1:
+        return times
+    turn, year = drops[0], min(dates[0].year + 1, 9999)
+    later = [date(year, d.month, 1).toordinal() + d.day - 1 for d in dates[turn:]]
+    keys = [*times.keys[:turn], *later]
+    steps = [b - a for a, b in pairwise(keys)]
+    if dates[-1] >= dates[0] or steps.pop(turn - 1) > max(steps) + 3:
+        return times
+    note = f"The periods run past New Year, so those from {dates[turn]:%B} on are in {year}."
+    return replace(times, keys=keys, notes=[*times.notes, note])
 
 
 def _ordinal(stamp: Stamp, way: str) -> int:

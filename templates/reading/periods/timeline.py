@@ -4,9 +4,12 @@ from collections.abc import Collection, Sequence
 from dataclasses import dataclass, replace
 from datetime import date
 from itertools import pairwise
+from math import inf
+from statistics import median_low
 
 from templates.errors import FileError
 from templates.reading import limits
+from templates.reading.options import Choice, Question
 from templates.reading.periods.sequence import Quote, Span, Times, key_of, label_of, rhythm, span_of
 
 CYCLES = {
@@ -20,7 +23,9 @@ CYCLES = {
 }
 """The numbers after which a count may start again at 1."""
 
-_LENGTHS = ("day", "week", "month", "quarter", "year")
+DAYS_IN = {"day": 1, "week": 7, "month": 365 / 12, "quarter": 365 / 4, "year": 365}
+
+_LENGTHS = list(DAYS_IN)
 _LONGEST_GAP = 3 * 366
 
 
@@ -31,6 +36,73 @@ class Timeline:
     labels: list[str]
     times: Times | None = None
     spans: list[Span] | None = None
+    seen: tuple[date, date] | None = None
+    """The first and the last date in the file, where it has single days."""
+    closed: frozenset[int] = frozenset()
+    """The periods in which no order can be released."""
+    days_off: frozenset[int] = frozenset()
+    """The days of the week that are closed, Monday being 0."""
+    weekdays: tuple[float, ...] | None = None
+    """Each weekday's share of the quantity, Monday first, where the file has single days."""
+
+    @property
+    def dates(self) -> list[tuple[date, date]] | None:
+        """Each period's first and last day."""
+        last = date.max.toordinal()
+        spans = self.spans or ()
+        return [
+            (date.fromordinal(max(a, 1)), date.fromordinal(min(b, last))) for a, b in spans
+        ] or None
+
+    @property
+    def open(self) -> list[bool]:
+        return [t not in self.closed for t in range(len(self.labels))]
+
+    @property
+    def unit(self) -> str:
+        """The length of a period, from the dates or the names; empty if it is unknown."""
+        if self.spans and (len(self.spans) > 1 or self.spans[0][1] > self.spans[0][0]):
+            days = median_low(last - first + 1 for first, last in self.spans)
+            return next((unit for unit, own in DAYS_IN.items() if abs(days / own - 1) < 0.09), "")
+        unit = self.times.unit if self.times and not self.times.dated else ""
+        return unit if unit in DAYS_IN else ""
+
+    def ahead(self, count: int) -> "Timeline":
+        """The periods that follow the last."""
+        unit, times = self.unit, self.times
+        if not (self.spans and times and unit):
+            first = len(self.labels) + 1
+            return Timeline([f"Period {number}" for number in range(first, first + count)])
+        if unit == "week" and times.unit == "day":
+            keys = [times.keys[-1] + 7 * k for k in range(1, count + 1)]
+            spans = [
+                (a + 7 * k, a + 7 * k + 6) for a, _ in self.spans[-1:] for k in range(1, count + 1)
+            ]
+            later = Times("day", keys, True, times.order)
+        else:
+            last = key_of(unit, self.spans[-1][0] if unit == "day" else sum(self.spans[-1]) // 2)
+            later = Times(unit, list(range(last + 1, last + 1 + count)), True, times.order)
+            spans = [span_of(unit, key) for key in later.keys]
+        closed = (t for t, (a, b) in enumerate(spans) if a == b and weekday(a) in self.days_off)
+        labels = [label_of(later, key) for key in later.keys]
+        return Timeline(labels, later, spans, None, frozenset(closed), self.days_off)
+
+
+def weekday(day: int) -> int:
+    return (day - 1) % 7
+
+
+def by_weekday(days: Sequence[int], totals: Sequence[float]) -> tuple[float, ...] | None:
+    sums = [0.0] * 7
+    for day, total in zip(days, totals, strict=True):
+        sums[weekday(day)] += max(total, 0.0)
+    return tuple(own / sum(sums) for own in sums) if 0 < sum(sums) < inf else None
+
+
+def _seen(times: Times) -> tuple[date, date] | None:
+    if times.unit != "day" or rhythm(times.keys):
+        return None
+    return date.fromordinal(min(times.keys)), date.fromordinal(max(times.keys))
 
 
 def as_given(times: Times, labels: list[str], ending: bool) -> Timeline:
@@ -49,7 +121,18 @@ def as_given(times: Times, labels: list[str], ending: bool) -> Timeline:
         spans = [
             (day, day + step - 1) for day, step in zip(keys, [*steps, steps[-1]], strict=False)
         ]
-    return Timeline(labels, times, spans)
+    if sorted(steps)[len(steps) // 2] == 1:  # a Friday is one day too, if it comes last
+        spans[-1] = (keys[-1], keys[-1])
+    return Timeline(labels, times, spans, _seen(times), days_off=_days_off(times))
+
+
+def _days_off(times: Times) -> frozenset[int]:
+    """The days of the weekend on which daily data have no date, though they run over them."""
+    if times.unit != "day" or rhythm(times.keys) or len(set(times.keys)) < 2:
+        return frozenset()
+    first, last = min(times.keys), max(times.keys)
+    passed = {weekday(day) for day in range(first, min(last, first + 7))}
+    return frozenset({5, 6} & passed - set(map(weekday, times.keys)))
 
 
 def filled_in(
@@ -69,8 +152,8 @@ def filled_in(
     every = Times(unit, list(range(first, last + 1)), True, times.order)
     notes = [f"Each period is one {unit}."]
     if unit == "week" and times.unit == "day":  # named by date, on the file's own weekday
-        weekday = (days[0] - 1) % 7 if own == "week" else 0
-        every = replace(every, unit="day", keys=[7 * key + 1 + weekday for key in every.keys])
+        named = weekday(days[0]) if own == "week" else 0
+        every = replace(every, unit="day", keys=[7 * key + 1 + named for key in every.keys])
         back = 6 if ending and own == "week" else 0
         spans = [(day - back, day - back + 6) for day in every.keys]
         notes = notes if own == "week" else ["Each period is one week, from Monday to Sunday."]
@@ -79,7 +162,10 @@ def filled_in(
     if times.unit == "week" and unit == "month":
         notes.append("A week counts in the month of its Thursday.")
     labels = [label_of(every, key) for key in every.keys]
-    return Timeline(labels, every, spans), [key - first for key in keys], notes
+    off = _days_off(times) if unit == "day" else frozenset()
+    closed = frozenset(t for t, day in enumerate(every.keys) if weekday(day) in off)
+    timeline = Timeline(labels, every, spans, _seen(times), closed, off)
+    return timeline, [key - first for key in keys], notes
 
 
 def counted(
@@ -123,11 +209,18 @@ def check_bucket(times: Times, bucket: str | None, quote: Quote) -> None:
 def _daily(times: Times, quote: Quote) -> str:
     """Holding cost is per period, so its length is never guessed from scattered dates."""
     days = set(times.keys)
-    working = sum((day - 1) % 7 < 5 for day in range(min(days), max(days) + 1))
+    working = sum(weekday(day) < 5 for day in range(min(days), max(days) + 1))
     if len(days) < 0.8 * working:
-        raise FileError(
+        counts = {
+            u: key_of(u, max(days)) - key_of(u, min(days)) + 1 for u in ("week", "month", "day")
+        }
+        raise Question(
             f"{quote(0)} and the other dates are not evenly spaced, so the length of a period is "
-            "not known. Give --bucket day, --bucket week or --bucket month."
+            "not known. Give --bucket day, --bucket week or --bucket month.",
+            [
+                Choice("--bucket", unit, f"Sum by {unit}: {n:,} in all")
+                for unit, n in counts.items()
+            ],
         )
     return "day"
 

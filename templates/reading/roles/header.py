@@ -11,13 +11,23 @@ from templates.reading import vocabulary as words
 from templates.reading.book import Grid, column_letters, column_number, is_blank
 from templates.reading.cells.dates import Stamp, stamp
 from templates.reading.cells.numbers import is_number
-from templates.reading.options import ReadOptions
-from templates.reading.vocabulary import Known, key, text_of, unguarded
+from templates.reading.cells.text import key, listed, text_of, unguarded
+from templates.reading.options import Choice, Question, ReadOptions
+from templates.reading.roles.model import Wanted
+from templates.reading.vocabulary.headings import as_date, as_quantity
 
 _SEARCHED = 100
 _SAMPLED = 200
 _WORD = 3
 """A heading that we know outweighs this many that look like periods."""
+
+
+class NoSuchColumn(FileError):
+    """An option names a column that this table lacks. Another table may have it."""
+
+    def __init__(self, message: str, option: str, column: str) -> None:
+        super().__init__(message)
+        self.option, self.column = option, column
 
 
 @dataclass(frozen=True)
@@ -58,23 +68,49 @@ class Header:
     def require(self, wanted: str, option: str) -> list[int]:
         if found := self.find(wanted):
             return found
-        raise FileError(
+        raise NoSuchColumn(
             f'{self.grid.name} has no column "{wanted}", which {option} names. The headings in '
-            f"{self.grid.line(self.row)} are {listed([h for h in self.headings if h])}."
+            f"{self.grid.line(self.row)} are {listed([h for h in self.headings if h], 20)}.",
+            option,
+            wanted,
         )
 
+    def texts(self, column: int) -> list[str]:
+        return list(map(text_of, self.cells(column)))
 
-def listed(names: Sequence[str], most: int = 8) -> str:
-    more = f" and {len(names) - most:,} more" if len(names) > most else ""
-    return ", ".join(names[:most]) + more
+    def examples(self, column: int) -> str:
+        return ", ".join(text[:24] for text in [*dict.fromkeys(self.texts(column))][:3]) or "blank"
+
+    def which(self, columns: Sequence[int], what: str, option: str, before: str = "") -> Question:
+        """The question which of these columns has a role."""
+        letters = {c: column_letters(self.grid.left + c) for c in columns}
+        once = {c: self.headings.count(self.headings[c]) == 1 and self.headings[c] for c in columns}
+        choices = [
+            Choice(
+                option,
+                before + (once[c] or letters[c]),
+                f"{self.name(c)} (column {letters[c]}): {self.examples(c)}",
+            )
+            for c in columns
+        ]
+        return Question(f"{self.grid.place(self.row, columns[0])}: {what}", choices)
+
+    def alike(self, columns: Sequence[int]) -> bool:
+        """Whether it makes no difference which of these columns is read."""
+        first, *others = columns
+        rows = islice(self.grid.rows, self.row + 1, None) if others else ()
+        return all(row[c] == row[first] for row in rows for c in others)
 
 
-def find_header(grid: Grid, known: Known, options: ReadOptions, over_time: bool) -> Header | None:
+def find_header(grid: Grid, wanted: Wanted, options: ReadOptions) -> Header | None:
     """The row that reads most like a header."""
-    filled = (r for r, row in enumerate(grid.rows) if not all(map(is_blank, row)))
-    rows = list(islice(filled, _SEARCHED + _SAMPLED))
-    best, best_score, best_known = None, 0.0, 0
-    for k, r in enumerate(rows[:_SEARCHED]):
+    given = _given_row(grid, options)
+    below_it = islice(enumerate(grid.rows), given, None)
+    rows = list(
+        islice((r for r, row in below_it if not all(map(is_blank, row))), _SEARCHED + _SAMPLED)
+    )
+    best, best_score, best_known = (None, 0.0, 0) if given is None else (0, 3.0, 0)
+    for k, r in enumerate(rows[:_SEARCHED] if given is None else ()):
         cells = grid.rows[r]
         numbers = sum(map(is_number, cells))
         if best is not None and best_known and best_score >= 5 and numbers:
@@ -82,14 +118,24 @@ def find_header(grid: Grid, known: Known, options: ReadOptions, over_time: bool)
             if any(is_number(cell) for row in above for cell in grid.rows[row]):
                 break  # the items have begun
         below = [grid.rows[row] for row in rows[k + 1 : k + 4]]
-        score, count = _score(cells, below, known, options, over_time)
+        score, count = _score(cells, below, wanted, options)
         if score > best_score and not _among_numbers(grid, rows[:k], cells, count):
             best, best_score, best_known = k, score, count
     if best is None:
         return None
     sample = [grid.rows[r] for r in rows[best + 1 : best + 1 + _SAMPLED]]
-    headings = _headings(grid, rows[best], known)
+    headings = _headings(grid, rows[best], wanted)
     return Header(grid, rows[best], headings, sample, best_score >= 3)
+
+
+def _given_row(grid: Grid, options: ReadOptions) -> int | None:
+    if options.header_row is None:
+        return None
+    text = options.header_row.strip()
+    row = int(text) - 1 - grid.top if text.isascii() and text.isdigit() and len(text) < 10 else -1
+    if not 0 <= row < len(grid.rows) or all(map(is_blank, grid.rows[row])):
+        raise FileError(f"--header-row {text}: {grid.name} has no such row with anything in it.")
+    return row
 
 
 def period_stamps(cells: Sequence[Any], trusted: bool) -> dict[int, Stamp]:
@@ -115,23 +161,25 @@ def _in_sequence(stamps: list[Stamp], trusted: bool) -> bool:
 
 
 def _score(
-    cells: list[Any], below: list[list[Any]], known: Known, options: ReadOptions, over_time: bool
+    cells: list[Any], below: list[list[Any]], wanted: Wanted, options: ReadOptions
 ) -> tuple[float, int]:
     """How much the row is like a header (0 if it cannot be one), and how many headings we know."""
     texts = [text_of(cell) for cell in cells]
     names = [text for text in texts if text and len(text) < 80 and not is_number(text)]
     filled = sum(map(bool, texts))
-    columns = len({known.name(text) for text in names} - {None})
-    has_id, has_date, has_quantity = (
-        any(words.rank(text, tiers) is not None for text in names)
-        for tiers in (words.IDS, words.DATES, words.QUANTITIES)
-    )
+    columns = len({wanted.known.name(text) for text in names} - {None})
+    has_id = any(_heads_ids(text, wanted) for text in names)
     has_id = has_id or any(_headed(texts, name) for name in options.id_columns)
+    has_date = any(as_date(text).sure for text in names)
+    has_date = has_date or bool(options.date_column and _headed(texts, options.date_column))
+    has_quantity = any(as_quantity(text).sense for text in names)
     count = columns + has_id + has_date + has_quantity
     # A label and its value, such as "Setup cost, 50", is not a header.
     labelled = any(map(is_number, texts)) and not has_id
-    if not over_time:
-        fits = (columns or (has_id and not known.names)) and not (labelled and filled == 2)
+    if not wanted.over_time:
+        fits = (columns or (has_id and (filled > 1 or not wanted.columns))) and not (
+            labelled and filled == 2
+        )
         return (_WORD * count + filled / 1e5 if fits else 0), count
     stamps = period_stamps(cells, has_id or (count > 0 and filled > 2 * count))
     heads = [s for c, s in stamps.items() if not below or not all(_is_date(r[c]) for r in below)]
@@ -140,6 +188,7 @@ def _score(
     long = (has_date and (has_quantity or above_dates)) or (
         above_dates and any(any(map(_is_date, row)) and any(map(is_number, row)) for row in below)
     )
+    long = long or (wanted.lines and has_id and has_quantity)
     wide = periods > 1 or (periods == 1 and (has_id or (columns > 0 and not labelled)))
     if options.periods:
         ends = options.periods.split(":")
@@ -150,6 +199,10 @@ def _score(
     return (_WORD * count + periods + 2.5 * long + filled / 1e5 if wide or long else 0), count
 
 
+def _heads_ids(text: str, wanted: Wanted) -> bool:
+    return words.rank(text, words.IDS) is not None or bool(wanted.known_key.name(text))
+
+
 def _among_numbers(grid: Grid, above: list[int], cells: list[Any], count: int) -> bool:
     """Whether this is one more row of data, whose numbers happen to run 1, 2, 3."""
     figures = [c for c, cell in enumerate(cells) if is_number(cell)]
@@ -158,7 +211,7 @@ def _among_numbers(grid: Grid, above: list[int], cells: list[Any], count: int) -
     return 2 * sum(not is_blank(grid.rows[above[-1]][c]) for c in figures) > len(figures)
 
 
-def _headings(grid: Grid, row: int, known: Known) -> list[str]:
+def _headings(grid: Grid, row: int, wanted: Wanted) -> list[str]:
     """A header of two rows has some of its headings above or below the periods."""
     headings = [" ".join(unguarded(text_of(cell)).split()) for cell in grid.rows[row]]
     for other in (row - 1, row + 1):
@@ -166,7 +219,7 @@ def _headings(grid: Grid, row: int, known: Known) -> list[str]:
         if other > row and any(map(is_number, cells)):
             continue
         for c, text in enumerate(map(text_of, cells)):
-            if not headings[c] and (known.name(text) or words.rank(text, words.IDS) is not None):
+            if not headings[c] and (wanted.known.name(text) or _heads_ids(text, wanted)):
                 headings[c] = text
     return headings
 

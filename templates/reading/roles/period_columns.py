@@ -2,7 +2,7 @@
 
 import re
 from collections import Counter
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from itertools import pairwise
 from math import isclose
 
@@ -10,13 +10,15 @@ from templates.errors import FileError
 from templates.reading import vocabulary as words
 from templates.reading.cells.dates import Stamp, stamp
 from templates.reading.cells.numbers import Numbers
-from templates.reading.options import ReadOptions
+from templates.reading.cells.text import key, text_of
+from templates.reading.options import Bucket, ReadOptions
 from templates.reading.periods.sequence import (
     Quote,
     Times,
     UnclearOrder,
     key_of,
     label_of,
+    past_new_year,
     resolve,
     rhythm,
 )
@@ -29,21 +31,11 @@ from templates.reading.periods.timeline import (
     filled_in,
 )
 from templates.reading.roles.header import Header
-from templates.reading.vocabulary import key, text_of
+from templates.reading.roles.model import PeriodColumns
 
 ENDING = re.compile(r"\bw/?e\b|\bend(ing)?\b", re.I)
 _RELATIVE = re.compile(r"([a-z]+) ?[+-]\d+", re.I)
 _SETTLE = "Name the period columns with --periods FIRST:LAST, or leave some out with --ignore."
-
-
-@dataclass(frozen=True)
-class PeriodColumns:
-    """`places` gives each column's period, where columns are summed into buckets."""
-
-    columns: list[int]
-    timeline: Timeline
-    notes: list[str]
-    places: list[int] | None = None
 
 
 def named_periods(header: Header, free: list[int], options: ReadOptions) -> PeriodColumns:
@@ -80,8 +72,13 @@ def named_periods(header: Header, free: list[int], options: ReadOptions) -> Peri
 
 
 def find_periods(
-    header: Header, stamps: dict[int, Stamp], free: list[int], options: ReadOptions
+    header: Header,
+    stamps: dict[int, Stamp],
+    free: list[int],
+    options: ReadOptions,
+    usual: Bucket | None = None,
 ) -> PeriodColumns:
+    """`usual` is the bucket for single days, if the options name none."""
     columns = _main_family(header, stamps)
     own, labels = [stamps[c] for c in columns], [header.headings[c] for c in columns]
     signed = (
@@ -114,6 +111,11 @@ def find_periods(
             raise
         else:  # the periods come in the same order either way
             return _as_they_stand(header, columns, labels, options)
+    times = past_new_year(times)
+    if usual and not options.bucket and times.dated and _step(times) == "day":
+        options = replace(options, bucket=usual)
+    if times.unit == "month" and own[0].form == "day":
+        labels = [label_of(times, month) for month in times.keys]
     blocks = len(set(groups)) > 1 and not all(above)
     mixed = len({found.year is None and found.form != "named" for found in own}) > 1
     order = _order(times, quote, blocks, mixed)
@@ -143,13 +145,16 @@ def _finished(
     notes = [*times.notes, *notes]
     if options.bucket and times.dated:
         timeline, places, more = filled_in(times, options.bucket, quote, ending)
-        return PeriodColumns(columns, timeline, notes + more, places)
+        return PeriodColumns(
+            columns, timeline, notes + more, places, times.keys if timeline.seen else ()
+        )
     if options.bucket and _gaps(times) and len(set(times.keys)) == len(times.keys):
         timeline, places = counted(times, labels, list(pairwise(times.keys)), quote)
         return PeriodColumns(columns, timeline, notes, places)
     if times.dated and times.unit == "day":
         labels = [label_of(times, day) for day in times.keys]
-    return PeriodColumns(columns, as_given(times, labels, ending), notes)
+    timeline = as_given(times, labels, ending)
+    return PeriodColumns(columns, timeline, notes, None, times.keys if timeline.seen else ())
 
 
 def _as_they_stand(

@@ -1,103 +1,134 @@
-"""A table with a row for each item and date, as ERP systems export it."""
+"""A table with a row for each item and date, summed into items × periods."""
 
-from collections import Counter
-from collections.abc import Collection, Hashable, Sequence
 from dataclasses import replace
-from itertools import compress
 from typing import Any
 
 import numpy as np
 
-from templates.errors import FileError
 from templates.reading import limits
 from templates.reading import vocabulary as words
-from templates.reading.book import is_blank
-from templates.reading.cells.dates import Stamp, stamp
-from templates.reading.cells.numbers import Numbers, as_shares, is_number
+from templates.reading.cells.numbers import as_shares
+from templates.reading.cells.text import text_of
 from templates.reading.options import ReadOptions
-from templates.reading.periods.sequence import label_of, resolve
-from templates.reading.periods.timeline import Timeline, as_given, check_bucket, counted, filled_in
-from templates.reading.roles.columns import Layout
-from templates.reading.roles.period_columns import ENDING
+from templates.reading.periods.sequence import rhythm
+from templates.reading.periods.timeline import (
+    Timeline,
+    by_weekday,
+    check_bucket,
+    counted,
+    filled_in,
+)
+from templates.reading.roles.header import Header
+from templates.reading.roles.model import Roles, Wanted
+from templates.reading.tables.entries import Entries, codes_of
+from templates.reading.tables.fields import as_dates, details_of, spelling
 from templates.reading.tables.model import Field, ItemTable
-from templates.reading.tables.rows import NO_ID, TOO_LONG, Rows, total_word
-from templates.reading.vocabulary import among, text_of
+from templates.reading.tables.rows import NO_ID, TOO_LONG
+
+_CHANGING = ("unit_cost", "price", "description")
+"""What may differ between an item's rows. In sales history, the supplier may too."""
 
 
-def read_long(
-    layout: Layout, options: ReadOptions, text_columns: Collection[str], fill: bool
-) -> ItemTable:
-    """Sum the rows of each item and period. Without `fill`, each date is a period of its own."""
-    rows, grid, header = Rows(layout), layout.header.grid, layout.header
-    date, quantity = layout.date, layout.quantity
-    assert date is not None and quantity is not None
-    when = _when(rows, date)
-    stamps = _stamps(when, header.headings[date])
-    _drop_what_is_no_demand(rows, when, stamps, quantity)
-    kept, overlong = rows.kept, rows.overlong()
-
-    numbers = Numbers(grid, options.decimal)
-    sources = [quantity, *(c for name, c in layout.known.items() if name not in text_columns)]
-    cells = {c: numbers.read(rows.column(c, merged=c != quantity)) for c in sources}
-    numbers.read(layout.prices())
-    decimals = numbers.settle(list(cells.values()), lambda k, j: grid.place(kept[j], sources[k]))
-    for c in sources[1:]:
-        decimals += as_shares(header.headings[c], cells[c], rows.column(c))
+def read_long(header: Header, roles: Roles, wanted: Wanted, options: ReadOptions) -> ItemTable:
+    entries = Entries(
+        header,
+        roles,
+        options,
+        [c for n, c in roles.known.items() if n not in (*wanted.texts, *wanted.dates)],
+    )
+    rows, grid, amounts = entries.rows, header.grid, entries.amounts
+    assert roles.amount is not None
+    date, quantity, kept = roles.dates[0], roles.amount.column, rows.kept
     names, id_notes = rows.names(long=True)
-    distinct, item = _codes(names)
+    distinct, item = codes_of(names)
     first = _firsts(item, len(distinct))
-    timeline, period, time_notes = _periods(rows, when, stamps, item, options, fill)
-    count = len(timeline.labels)
-    limits.check_table(grid.name, len(distinct), count)
-    series, source = _summed(cells[quantity], item, period, len(distinct), count)
+    timeline, period, notes = _periods(entries, item, wanted, options)
+    shape = len(distinct), len(timeline.labels)
+    limits.check_table(grid.name, *shape)
+    series, source = _summed(amounts, item, period, shape, gaps=wanted.purpose == "forecast")
 
     # What spoils an item stands in one of its periods, and points at the cell that caused it.
     causes: dict[tuple[int, Field], tuple[int, int]] = {}
+    flaws = {}
 
-    def spoil(k: int, column: int, cause: str, place: int = 0) -> None:
+    def spoil(k: int, column: int, cause: str, place: int = 0, text: str = "") -> None:
         if causes.setdefault((int(item[k]), place), (k, column)) == (k, column):
-            series[item[k]][place] = cause
+            series[item[k]][place] = text or f"({cause})"
+            flaws.update({(grid.name, grid.address(kept[k], column)): cause} if cause else {})
 
-    for k in overlong:
+    for k in rows.overlong():
         spoil(k, grid.lengths[header.row], TOO_LONG)
-    if layout.ids and "" in distinct:
-        spoil(names.index(""), layout.ids[0], NO_ID)
+    if roles.ids and "" in distinct:
+        spoil(names.index(""), roles.ids[0], NO_ID)
     for k in np.flatnonzero(period < 0).tolist():
-        if cells[quantity][k]:
-            text = text_of(when[k])
-            spoil(k, date, f"(not a date: {text})" if text else "(the row has no date)")
-    for k in _texts_in(cells[quantity]):
-        spoil(k, quantity, cells[quantity][k], max(int(period[k]), 0))
-    if layout.unit is not None:
-        units = [text.casefold() or None for text in rows.texts(layout.unit)]
-        for k, cause in _per_item(units, item, len(distinct))[2].values():
-            spoil(k, layout.unit, cause)
+        if (
+            amounts[k]
+            and entries.is_overdue(k)
+            and wanted.purpose == "demand"
+            and type(amounts[k]) is float
+        ):
+            cell = series[item[k]][0]
+            series[item[k]][0] = cell if isinstance(cell, str) else (cell or 0.0) + amounts[k]
+        elif amounts[k]:
+            spoil(k, date, entries.undated(k))
+    for k in _texts_in(amounts):
+        spoil(k, entries.unreadable.get(kept[k], quantity), "", max(int(period[k]), 0), amounts[k])
+    if (unit := roles.details.get("unit")) is not None:
+        texts = rows.texts(unit)
+        spelled = {text: words.unit_of_measure(text) or None for text in set(texts)}
+        for k, cause in _per_item([*map(spelled.get, texts)], item, len(distinct))[2].values():
+            spoil(k, unit, cause.replace("rows differ", "its rows have different units"))
+    latest = np.zeros(len(distinct), dtype=np.intp)
+    by_time = np.argsort(period, kind="stable")
+
+    def last_given(cells: list[Any]) -> list[Any]:
+        given = by_time[np.fromiter(map(bool, cells), np.bool_, len(cells))[by_time]]
+        latest[:] = first
+        latest[item[given]] = given
+        return [cells[k] for k in latest.tolist()]
+
     columns, origins = {}, {}
-    for name, c in layout.known.items():
-        given = cells[c] if c in cells else [text or None for text in rows.texts(c)]
+    for name, c in roles.known.items():
+        if name in wanted.dates:
+            given = as_dates(rows, c, options)
+        elif name in wanted.texts:
+            given = [text or None for text in rows.texts(c)]
+        else:
+            given = entries.figures[c]
+            notes += as_shares(header.headings[c], given, rows.column(c))
         columns[name], origins[name], conflicts = _per_item(given, item, len(distinct))
+        group = wanted.known.groups[name]
+        if conflicts and (
+            group in _CHANGING or (name in wanted.texts and wanted.purpose == "history")
+        ):
+            columns[name], origins[name], conflicts = last_given(given), latest.tolist(), {}
+            notes.append(f'Where an item\'s rows differ in "{header.name(c)}", the latest counts.')
         for spoiled, (k, cause) in conflicts.items():
-            if name in text_columns:
-                spoil(k, c, cause)
+            said = cause.replace("rows differ", f'its rows differ in "{header.name(c)}"')
+            if name in wanted.texts:
+                spoil(k, c, said)
+            elif isinstance(given[k], str):
+                columns[name][spoiled], causes[spoiled, name] = given[k], (k, c)
             else:
-                columns[name][spoiled] = given[k] if isinstance(given[k], str) else cause
-                causes[spoiled, name] = (k, c)
+                columns[name][spoiled], causes[spoiled, name] = f"({cause})", (k, c)
+                flaws[grid.name, grid.address(kept[k], c)] = said
 
     def address(index: int, field: Field) -> str:
-        k, column = first[index], layout.ids[0] if layout.ids else quantity
+        k, column = first[index], roles.ids[0] if roles.ids else quantity
         if (index, field) in causes:
             k, column = causes[index, field]
         elif isinstance(field, str):
-            k, column = max(origins[field][index], k), layout.known[field]
+            k, column = max(origins[field][index], k), roles.known[field]
         elif field is not None and source[index, field] >= 0:
             k, column = source[index, field], quantity
         return grid.address(kept[k], column)
 
-    ids = [name or ("(no id)" if layout.ids else header.name(quantity)) for name in distinct]
-    notes = [
+    ids = [name or ("(no id)" if roles.ids else header.name(quantity)) for name in distinct]
+    shape_note = (
         f"The table has its header in {grid.line(header.row)}, and a row for each item and date. "
-        f'"{header.name(quantity)}" is summed by "{header.name(date)}".'
-    ]
+        f'"{roles.quantity()}" is summed by "{header.name(date)}".'
+    )
+    left_out, bare = [*entries.warnings, *rows.notes()], rows.bare_names()
     return ItemTable(
         sheet=grid.name,
         id_header=rows.id_header(),
@@ -106,132 +137,52 @@ def read_long(
         series=series,
         columns=columns,
         address=address,
-        ignored=layout.ignored(),
-        notes=[*notes, *time_notes, *decimals, *id_notes, *rows.notes()],
+        ignored=rows.ignored(),
+        notes=[shape_note, *notes, *entries.notes, *id_notes, *left_out],
         item_notes=rows.id_notes(ids, [kept[k] for k in first.tolist()]),
-        headings={name: header.headings[c] for name, c in layout.known.items()},
-        id_headings=tuple(header.headings[c] for c in layout.ids),
+        headings={name: header.headings[c] for name, c in roles.known.items()},
+        roles=replace(rows.settled(), spelling=spelling(options, entries.sign, timeline)),
         timeline=timeline,
+        details={name: last_given(own) for name, own in details_of(rows, entries.numbers).items()},
+        left_out=left_out,
+        flaws=flaws,
+        bare_ids=bare and [bare[k] for k in first.tolist()],
+        within=rows.within(),
     )
 
 
-def _when(rows: Rows, date: int) -> list[Any]:
-    """Each row's date, put together where its year has a column of its own."""
-    if not rows.layout.date_parts:
-        return rows.column(date)
-    heading = rows.header.headings[date]
-    units = (("W", words.WEEKS), ("M", words.MONTHS), ("Q", frozenset({"quarter"})))
-    mark = next((mark for mark, names in units if among(heading, names)), "P")
-
-    def joined(*parts: str) -> str:
-        if not all(parts):
-            return parts[-1] and f"{parts[-1]} with no year"
-        if len(parts) == 3:
-            return "-".join(parts)
-        return f"{parts[0]}-{mark if parts[1].isdecimal() else ''}{parts[1]}"
-
-    parts = list(zip(*map(rows.texts, (*rows.layout.date_parts, date)), strict=True))
-    known = {own: joined(*own) for own in set(parts)}
-    return list(map(known.__getitem__, parts))
-
-
-def _stamps(when: list[Any], heading: str) -> dict[Any, Stamp]:
-    """The cells that are dates of the kind that most rows have, in order of first appearance."""
-    counts = Counter(when)
-    stamps = {cell: found for cell in counts if (found := stamp(cell))}
-    families: Counter[str] = Counter()
-    for cell, found in stamps.items():
-        families[found.family] += counts[cell]
-    main = max(families, key=families.__getitem__, default="")
-    units = (("week", words.WEEKS), ("month", words.MONTHS), ("day", words.DAYS))
-    unit = next((unit for unit, names in units if among(heading, names)), "number")
-    return {
-        cell: found._replace(form=unit) if main == "number" else found
-        for cell, found in stamps.items()
-        if found.family == main
-    }
-
-
-def _drop_what_is_no_demand(
-    rows: Rows, when: list[Any], stamps: dict[Any, Stamp], quantity: int
-) -> None:
-    """Totals, units under the header, the header again on each page, and remarks."""
-    layout = rows.layout
-    reasons: dict[int, str] = {}
-    names = rows.texts(layout.ids[0]) if layout.ids else [""] * len(when)
-    for c in (*layout.ids, *layout.qualifiers):
-        texts = names if [c] == layout.ids[:1] else rows.texts(c)
-        if totals := {text for text in set(texts) if total_word(text) == 2}:
-            reasons |= {k: "a total" for k, text in enumerate(texts) if text in totals}
-    undated = set(when) - stamps.keys()
-    dated: set[str] = set()
-    if undated:
-        dated = set(compress(names, map(stamps.__contains__, when)))
-    for k in compress(range(len(when)), map(undated.__contains__, when)) if undated else ():
-        row, name, text = rows.kept[k], names[k], text_of(when[k])
-        cell = rows.grid.rows[row][quantity]
-        label = max(total_word(name) * (name not in dated), total_word(text))
-        if rows.repeats_header(row):
-            reasons[k] = "a repeat of the header"
-        elif label or (not name and not text and is_number(cell)):
-            reasons[k] = "a total"
-        elif k and text and words.rank(text, words.DATES) is not None:
-            raise rows.second_table(row)
-        elif rows.is_remark(k) or (not name and not is_number(cell)):
-            reasons[k] = "a remark"
-        elif k == 0 and name not in dated and not is_blank(cell) and not is_number(cell):
-            reasons[k] = "a row of units"
-    rows.leave_out(reasons, when)
-
-
 def _periods(
-    rows: Rows,
-    when: list[Any],
-    stamps: dict[Any, Stamp],
-    item: np.ndarray,
-    options: ReadOptions,
-    fill: bool,
+    entries: Entries, item: np.ndarray, wanted: Wanted, options: ReadOptions
 ) -> tuple[Timeline, np.ndarray, list[str]]:
     """The periods, each row's period (-1 where it has no date), and notes."""
-    date = rows.layout.date or 0
-    distinct, codes = _codes(when)
-    cells = [cell for cell in distinct if cell in stamps]
-    if not cells:
-        if when:
-            raise FileError(
-                f'{rows.grid.place(rows.kept[0], date)}: "{text_of(when[0])}" is not a date or a '
-                "period, such as 2026-01-31, 2026-W05 or Week 5."
-            )
-        return Timeline([]), codes, []
-
-    def quote(k: int) -> str:
-        return f'{rows.grid.place(rows.kept[when.index(cells[k])], date)}: "{text_of(cells[k])}"'
-
-    def by_row(values: Sequence[int]) -> np.ndarray:
-        of_cell = dict(zip(cells, values, strict=True))
-        return np.array([of_cell.get(cell, -1) for cell in distinct])[codes]
-
-    heading = rows.header.headings[date]
-    ending, texts = bool(ENDING.search(heading)), list(map(text_of, cells))
-    own = [stamps[cell] for cell in cells]
-    times = resolve(own, quote, options.date_order, among(heading, words.WEEKS))
+    if not entries.when:
+        return Timeline([]), item, []
+    dated = entries.dated(options)
+    if dated is None:
+        raise entries.no_dates()
+    times, quote, notes = dated.times, dated.quote, [*dated.times.notes]
     check_bucket(times, options.bucket, quote)
-    notes = [*times.notes]
-    if not fill and times.unit != "label":
-        named = dict(sorted(zip(times.keys, texts, strict=True)))
-        index = {key: place for place, key in enumerate(named)}
-        labels = [label_of(times, key) if times.dated else text for key, text in named.items()]
-        timeline = as_given(replace(times, keys=list(named)), labels, ending)
-        return timeline, by_row([index[key] for key in times.keys]), notes
     if times.dated:
-        timeline, places, more = filled_in(times, options.bucket, quote, ending)
+        days = times.unit == "day" and not rhythm(times.keys)
+        bucket = options.bucket or (wanted.bucket if days else None)
+        timeline, places, more = filled_in(times, bucket, quote, dated.ending)
         notes += more
+        if days and wanted.purpose == "history":
+            row = dated.by_row(range(len(times.keys)))
+            amounts = np.array([cell if type(cell) is float else 0.0 for cell in entries.amounts])
+            sums = np.bincount(row[row >= 0].astype(np.intp), amounts[row >= 0], len(times.keys))
+            timeline = replace(timeline, weekdays=by_weekday(times.keys, sums.tolist()))
     else:
-        timeline, places = counted(times, texts, _steps(item, by_row(times.keys)), quote)
+        timeline, places = counted(
+            times, dated.texts, _steps(item, dated.by_row(times.keys)), quote
+        )
     labels, empty = timeline.labels, len(timeline.labels) - len(set(places))
     filled = f" Those with no rows ({empty:,} of {len(labels):,}) count as 0." if empty else ""
-    notes.append(f"The periods run from {labels[0]} to {labels[-1]}.{filled}")
-    return timeline, by_row(places), notes
+    notes.append(
+        f"The periods run from {labels[0]} to "
+        f"{labels[-1]}.{filled * (wanted.purpose != 'forecast')}"
+    )
+    return timeline, dated.by_row(places), notes
 
 
 def _steps(item: np.ndarray, keys: np.ndarray) -> set[tuple[int, int]]:
@@ -240,12 +191,6 @@ def _steps(item: np.ndarray, keys: np.ndarray) -> set[tuple[int, int]]:
     item, keys = item[keys >= 0][order], keys[keys >= 0][order]
     same, base = item[1:] == item[:-1], int(keys.max()) + 1
     return {divmod(pair, base) for pair in np.unique((keys[:-1] * base + keys[1:])[same]).tolist()}
-
-
-def _codes(cells: Sequence[Hashable]) -> tuple[list[Any], np.ndarray]:
-    """The distinct cells in order of first appearance, and each cell's place among them."""
-    places = {cell: place for place, cell in enumerate(dict.fromkeys(cells))}
-    return list(places), np.fromiter(map(places.__getitem__, cells), np.int64, len(cells))
 
 
 def _firsts(groups: np.ndarray, count: int, rows: np.ndarray | None = None) -> np.ndarray:
@@ -264,18 +209,24 @@ def _texts_in(cells: list[Any]) -> list[int]:
 
 
 def _summed(
-    cells: list[Any], item: np.ndarray, period: np.ndarray, items: int, periods: int
+    cells: list[Any], item: np.ndarray, period: np.ndarray, shape: tuple[int, int], gaps: bool
 ) -> tuple[list[list[Any]], np.ndarray]:
-    """Items × periods, and the first row behind each. Rows that are all blank give a blank."""
+    """Items × periods, and the first row behind each. Rows that are all blank give a blank.
+
+    With `gaps`, so does a period without a row.
+    """
+    items, periods = shape
     readable = list(cells)
     for k in _texts_in(cells):
         readable[k] = None
     values = np.array(readable, dtype=np.float64)
     slot = item * periods + period
     given = (period >= 0) & ~np.isnan(values)
-    sums = np.bincount(slot[given], values[given], items * periods).astype(np.float64)
+    sums = np.bincount(slot[given].astype(np.intp), values[given], items * periods).astype(
+        np.float64
+    )
     series: list[list[Any]] = sums.reshape(items, periods).tolist()
-    blanks = slot[(period >= 0) & ~given]
+    blanks = np.arange(items * periods) if gaps else slot[(period >= 0) & ~given]
     for blank in np.setdiff1d(blanks, slot[given]).tolist() if len(blanks) else ():
         series[blank // periods][blank % periods] = None
     source = _firsts(slot, items * periods, np.flatnonzero(period >= 0))
@@ -286,13 +237,13 @@ def _per_item(
     cells: list[Any], item: np.ndarray, items: int
 ) -> tuple[list[Any], list[int], dict[int, tuple[int, str]]]:
     """Each item's one value and its row, and for items whose rows disagree, where and how."""
-    distinct, codes = _codes(cells)
+    distinct, codes = codes_of(cells)
     given = np.flatnonzero(codes != (distinct.index(None) if None in distinct else -1))
     origin = _firsts(item, items, given)
     values = [cells[k] if k >= 0 else None for k in origin.tolist()]
     other = _firsts(item, items, given[codes[given] != codes[origin[item[given]]]])
     conflicts = {
-        index: (k, f"(rows differ: {text_of(values[index])}, {text_of(cells[k])})")
+        index: (k, f"rows differ: {text_of(values[index])}, {text_of(cells[k])}")
         for index, k in enumerate(other.tolist())
         if k >= 0
     }

@@ -2,8 +2,10 @@
 
 import datetime
 import re
+import unicodedata
 from collections import Counter
 from collections.abc import Sequence
+from dataclasses import replace
 from itertools import compress, groupby, islice
 from operator import itemgetter
 from typing import Any
@@ -12,13 +14,15 @@ from templates.errors import FileError
 from templates.reading import vocabulary as words
 from templates.reading.book import UNSAVED, is_blank
 from templates.reading.cells.numbers import is_number
-from templates.reading.roles.columns import Layout
-from templates.reading.roles.header import listed
-from templates.reading.vocabulary import among, key, text_of, unguarded
+from templates.reading.cells.text import key, listed, text_of, unguarded
+from templates.reading.roles.header import Header
+from templates.reading.roles.ids import part_of_id
+from templates.reading.roles.model import ITEM, Roles
 
-NO_ID = "(the row has no item id)"
-TOO_LONG = "(the row has too many fields)"
+NO_ID = "the row has no item id"
+TOO_LONG = "the row has too many fields"
 
+_MARKS = " .,;:*'\"`´’-_#!?/\\"
 _REMARK = re.compile(
     r"(#|\*+|//) |\*\*|```|-{3}|={3}|(source|notes?|remarks?|quelle)\s*:|page \d+( of \d+)?$"
     r"|(generated|exported|printed|created)( on| by| at|:)|end of (report|list)"
@@ -34,9 +38,13 @@ _TOTAL_WORD = re.compile(
 class Rows:
     """The rows that are kept, by their index in the grid, and notes on those left out."""
 
-    def __init__(self, layout: Layout) -> None:
-        self.layout, self.header, self.grid = layout, layout.header, layout.header.grid
-        start, likely = self.header.row + 1, (layout.ids or [0])[0]
+    def __init__(self, header: Header, roles: Roles) -> None:
+        self.roles, self.header, self.grid = roles, header, header.grid
+        self.ids = list(roles.ids)
+        """With the places that turn out to belong to the id."""
+        self.carried: dict[int, dict[int, Any]] = {}
+        """By column and row, what a blank cell takes over from a row above it."""
+        start, likely = header.row + 1, (roles.ids or [0])[0]
         self.kept = [
             r
             for r, row in enumerate(islice(self.grid.rows, start, None), start)
@@ -53,7 +61,7 @@ class Rows:
             for top, left, bottom, _ in (grid.merged if merged else ())
             if left - grid.left == column and self.header.row < top - grid.top < len(grid.rows)
             for r in range(top - grid.top + 1, min(bottom - grid.top + 1, len(grid.rows)))
-        }
+        } | self.carried.get(column, {})
         if shared:
             return [shared.get(r, cell) for r, cell in zip(self.kept, cells, strict=True)]
         return cells
@@ -74,12 +82,61 @@ class Rows:
         for cells in (self.kept, *alongside):
             cells[:] = compress(cells, keep)
 
+    def apply_rules(self, *alongside: list[Any]) -> None:
+        for rule in self.roles.rules:
+            heading, out = self.header.name(rule.column), rule.left_out
+            texts = self.texts(rule.column) if out else []
+            shown = {
+                why: listed([t or "blank" for t in dict.fromkeys(texts) if out.get(t) == why], 4)
+                for why in set(out.values())
+            }
+            said = {why: f"{why} ({heading}: {shown[why]})" for why in shown}
+            self.leave_out({k: said[out[t]] for k, t in enumerate(texts) if t in out}, *alongside)
+
     def notes(self) -> list[str]:
         notes = []
         for reason, rows in self._left_out.items():
-            named = [f"{self.grid.line(r)} ({self.label(r)[:30] or 'no id'})" for r in rows[:8]]
+            named = [f"{self.grid.line(r)} ({self._called(r)[:30] or 'no id'})" for r in rows[:8]]
             notes.append(f"Left out as {reason}: {listed(named + [''] * (len(rows) - 8))}.")
         return notes
+
+    def _called(self, row: int) -> str:
+        return (self.roles.ids and text_of(self.grid.rows[row][self.roles.ids[0]])) or self.label(
+            row
+        )
+
+    def settled(self) -> Roles:
+        return replace(self.roles, ids=self.ids)
+
+    def ignored(self) -> list[str]:
+        used, rows = self.settled().used(), self.grid.rows[self.header.row + 1 :]
+        return [
+            self.header.name(c)
+            for c, heading in enumerate(self.header.headings)
+            if c not in used and (heading or not all(is_blank(row[c]) for row in rows))
+        ]
+
+    def prices(self) -> list[Any]:
+        """Some sums of money, which show the decimal mark even if they are not used."""
+        money = (c for c, heading in enumerate(self.header.headings) if words.is_money(heading))
+        return [cell for c in money for cell in self.header.cells(c)]
+
+    def item_column(self) -> int | None:
+        """The column of the id that is no place."""
+        own = [c for c in self.roles.ids if part_of_id(self.header.headings[c]) == ITEM]
+        return next(iter(own or self.roles.ids), None)
+
+    def bare_names(self) -> list[str] | None:
+        column = self.item_column()
+        return self.texts(column) if column is not None and len(self.ids) > 1 else None
+
+    def within(self) -> dict[str, str]:
+        """The places that every row has."""
+        places = {
+            part_of_id(self.header.headings[c]): set(self.texts(c)) - {""}
+            for c in self.roles.qualifiers
+        }
+        return {kind: own.pop() for kind, own in places.items() if len(own) == 1 and kind != ITEM}
 
     def label(self, row: int) -> str:
         """The first text in a row."""
@@ -121,33 +178,51 @@ class Rows:
         ]
 
     def names(self, long: bool) -> tuple[list[str], list[str]]:
-        """Each row's id, "" where it has none, and notes. Settles the layout's id columns."""
-        layout, notes = self.layout, []
-        parts = {c: self.texts(c) for c in (*layout.ids, *layout.qualifiers)}
+        """Each row's id, "" where it has none, and notes. Settles the id's columns."""
+        roles, notes = self.roles, []
+        parts = {c: self.texts(c) for c in (*roles.ids, *roles.qualifiers)}
         for c, texts in parts.items():
-            if (long or c != max(parts)) and _is_outline(texts, outermost=c == min(parts)):
-                for k in range(1, len(texts)):
-                    texts[k] = texts[k] or texts[k - 1]
+            if (long or c != max(parts)) and self._repeats_above(texts, outermost=c == min(parts)):
+                self.carry_down(c)
+                texts[:] = self.texts(c)
                 notes.append(f"A blank under {self.header.name(c)} repeats the cell above it.")
-        if not layout.ids:
+        if not self.ids:
             return [""] * len(self.kept), [
                 "No column names the items. To name one, give --id-column."
             ]
-        own = [parts[c] for c in layout.ids]
-        count = len(set(zip(*own, strict=True))) if layout.qualifiers else 0
-        for c in layout.qualifiers:
-            finer = len(set(zip(*(parts[part] for part in (*layout.ids, c)), strict=True)))
+        own = [parts[c] for c in self.ids]
+        count = len(set(zip(*own, strict=True))) if roles.qualifiers else 0
+        for c in roles.qualifiers:
+            finer = len(set(zip(*(parts[part] for part in (*self.ids, c)), strict=True)))
             if finer > count:
-                layout.ids, count = sorted([*layout.ids, c]), finer
-        if len(layout.ids) == 1:
+                self.ids, count = sorted([*self.ids, c]), finer
+        if len(self.ids) == 1:
             return own[0], notes
-        rows = list(zip(*(parts[c] for c in layout.ids), strict=True))
-        places = [k for k, c in enumerate(layout.ids) if c not in layout.qualifiers]
+        rows = list(zip(*(parts[c] for c in self.ids), strict=True))
+        places = [k for k, c in enumerate(self.ids) if c not in roles.qualifiers]
         joined = {
             row: " / ".join(part or "-" for part in row) if any(row[k] for k in places) else ""
             for row in set(rows)
         }
         return list(map(joined.__getitem__, rows)), notes
+
+    def carry_down(self, column: int) -> None:
+        carried, last = self.carried.setdefault(column, {}), None
+        for row, cell in zip(self.kept, self.column(column), strict=True):
+            if is_blank(cell):
+                carried[row] = last
+            else:
+                last = cell
+
+    def _repeats_above(self, texts: list[str], outermost: bool) -> bool:
+        """Lines without an id that have a description of their own are other things."""
+        if not is_outline(texts, outermost):
+            return False
+        column = self.roles.details.get("description")
+        said = self.texts(column) if column is not None and self.roles.amount else []
+        return not any(
+            not texts[k] and said[k] not in ("", said[k - 1]) for k in range(1, len(said))
+        )
 
     def id_notes(self, ids: Sequence[str], rows: Sequence[int]) -> dict[int, str]:
         """Ids that a planner should look at. `rows` has each item's first row."""
@@ -155,13 +230,14 @@ class Rows:
         first: dict[str, int] = {}
         alike: dict[str, int] = {}
         for item, (name, row) in enumerate(zip(ids, rows, strict=True)):
-            cells = [self.grid.rows[row][c] for c in self.layout.ids]
+            cells = [self.grid.rows[row][c] for c in self.ids]
             if (other := first.setdefault(name, item)) != item:
                 notes[item] = (
                     f"has the same id as {self.grid.line(rows[other])}, and stays a row of its own"
                 )
-            elif (other := alike.setdefault(name.casefold(), item)) != item:
-                notes[item] = f"differs from {ids[other]} only in case, and stays a row of its own"
+            elif (other := alike.setdefault(_plain_id(name), item)) != item:
+                how = _difference(name, ids[other])
+                notes[item] = f"differs from {ids[other]} only in {how}, and stays a row of its own"
             elif any(isinstance(cell, datetime.date) for cell in cells):
                 notes[item] = "is a date: the spreadsheet may have converted a code such as MAR-01"
             elif _MANGLED.fullmatch(name):
@@ -169,7 +245,7 @@ class Rows:
         return notes
 
     def id_header(self) -> str:
-        return " / ".join(self.header.headings[c] or "Item" for c in self.layout.ids) or "Item"
+        return " / ".join(self.header.headings[c] or "Item" for c in self.ids) or "Item"
 
     def second_table(self, row: int) -> FileError:
         return FileError(
@@ -178,7 +254,20 @@ class Rows:
         )
 
 
-def _is_outline(texts: list[str], outermost: bool) -> bool:
+def _plain_id(name: str) -> str:
+    wide = name if name.isascii() else unicodedata.normalize("NFKC", name)
+    return " ".join(wide.casefold().split()).rstrip(_MARKS) or name
+
+
+def _difference(name: str, other: str) -> str:
+    if name.casefold() == other.casefold():
+        return "case"
+    if name.casefold().rstrip(_MARKS) == other.casefold().rstrip(_MARKS):
+        return "a mark at its end"
+    return "the width of its characters or spaces"
+
+
+def is_outline(texts: list[str], outermost: bool) -> bool:
     """Whether a column names each group once and is blank below, as a pivot table is."""
     blanks = texts.count("")
     if not blanks or not texts[0] or 3 * blanks < len(texts) or blanks < 2:
@@ -190,6 +279,6 @@ def _is_outline(texts: list[str], outermost: bool) -> bool:
 
 def total_word(text: str) -> int:
     """2 if the text says "total" and no more, 1 if it may name a total or an item, else 0."""
-    if key(text) in words.TOTALS or (text.endswith((")", "]")) and among(text, words.TOTALS)):
+    if key(text) in words.TOTALS or (text.endswith((")", "]")) and words.among(text, words.TOTALS)):
         return 2
     return int(key(text) in words.SUMMARIES or _TOTAL_WORD.search(text) is not None)

@@ -9,6 +9,7 @@ import numpy as np
 
 from templates.errors import FileError
 from templates.reading import vocabulary as words
+from templates.reading.cells.text import key
 from templates.reading.tables.rows import Rows, total_word
 
 _ROUNDING = 0.002
@@ -22,19 +23,19 @@ def find_totals(rows: Rows, names: Sequence[str], values: Sequence[Sequence[Any]
     "Total Care shampoo" is an item, and "Shampoo total" is not: only the numbers can tell.
     """
     marks = {}
-    others = [rows.texts(c) for c in (*rows.layout.ids[1:], *rows.layout.qualifiers)]
+    others = [rows.texts(c) for c in {*rows.ids, *rows.roles.qualifiers} - {rows.item_column()}]
     labelled = {text for column in others for text in set(column) if total_word(text) == 2}
     for k, name in enumerate(names):
         if labelled and any(column[k] in labelled for column in others):
             marks[k] = 2
-        elif not name and rows.layout.ids:
+        elif not name and rows.ids:
             marks[k] = 2 if total_word(rows.label(rows.kept[k])) else 1
         elif mark := total_word(name):
             marks[k] = mark
     totals = {k for k, mark in marks.items() if mark == 2}
     last = len(names) - 1
     while last > 0 and last in marks:  # Average and the like, under the last item
-        if words.key(names[last]) in words.SUMMARIES:
+        if key(names[last]) in words.SUMMARIES:
             totals.add(last)
         last -= 1
     if len(totals) == len(marks):

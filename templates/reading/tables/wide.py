@@ -1,7 +1,8 @@
 """A table with a row for each item: with periods across, or with known columns only."""
 
 import re
-from collections.abc import Callable, Collection, Sequence
+from collections.abc import Callable, Sequence
+from dataclasses import replace
 from operator import itemgetter
 from typing import Any
 
@@ -9,29 +10,37 @@ from templates.reading import limits
 from templates.reading.book import UNSAVED, is_blank
 from templates.reading.cells.dates import stamp
 from templates.reading.cells.numbers import Numbers, as_shares, is_number, summed
+from templates.reading.cells.text import text_of
 from templates.reading.options import ReadOptions
-from templates.reading.periods.timeline import Timeline
-from templates.reading.roles.columns import Layout
-from templates.reading.roles.header import period_stamps
+from templates.reading.periods.timeline import Timeline, by_weekday
+from templates.reading.roles.header import Header, period_stamps
+from templates.reading.roles.model import Roles, Wanted
+from templates.reading.tables.fields import as_dates, details_of, spelling
 from templates.reading.tables.model import Field, ItemTable
-from templates.reading.tables.rows import NO_ID, TOO_LONG, Rows
+from templates.reading.tables.rows import NO_ID, TOO_LONG, Rows, is_outline
+from templates.reading.tables.signs import sign_of, signed
 from templates.reading.tables.totals import check_total, find_totals
-from templates.reading.vocabulary import Known, text_of
+from templates.reading.vocabulary.headings import Known
+
+OVERDUE = "overdue"
+"""Among the columns of a table of orders."""
 
 _NO_NAME = re.compile(r"[-–]*|[(\[].*[)\]]|units?|uom|text|code|id", re.I)
 
 
-def read_wide(
-    layout: Layout, known: Known, options: ReadOptions, text_columns: Collection[str]
-) -> ItemTable:
-    rows, grid, header = Rows(layout), layout.header.grid, layout.header
-    periods = layout.periods
+def read_wide(header: Header, roles: Roles, wanted: Wanted, options: ReadOptions) -> ItemTable:
+    rows, grid, periods = Rows(header, roles), header.grid, roles.periods
     sources = periods.columns if periods else []
     timeline = periods.timeline if periods else Timeline([])
-    numeric = {name: c for name, c in layout.known.items() if name not in text_columns}
+    numeric = {n: c for n, c in roles.known.items() if n not in (*wanted.texts, *wanted.dates)}
+    if roles.overdue is not None:
+        numeric[OVERDUE] = roles.overdue
     used = [*sources, *numeric.values()]
     limits.check_table(grid.name, len(rows.kept), len(timeline.labels))
-    _drop_what_is_no_item(rows, known, used)
+    if roles.rules and roles.ids and is_outline(rows.texts(roles.ids[0]), outermost=True):
+        rows.carry_down(roles.ids[0])  # a planning grid names each item once, on its first row
+    _drop_what_is_no_item(rows, wanted.known, used or [*roles.known.values()])
+    rows.apply_rules()
 
     numbers = Numbers(grid, options.decimal)
     pick = _picker(sources)
@@ -49,37 +58,55 @@ def read_wide(
             return grid.place(kept[k], sources[j])
         return grid.place(kept[j], used[len(sources) + k - len(kept)])
 
-    numbers.read(layout.prices())
+    numbers.read(rows.prices())
     decimals = numbers.settle([*series, *columns.values()], place)
     for name, c in numeric.items():
         decimals += as_shares(header.headings[c], columns[name], rows.column(c))
+    sign, turned = sign_of(rows, series, options)
+    if sign != "plus":
+        series = [signed(row, sign) for row in series]
+        columns |= {OVERDUE: signed(columns[OVERDUE], sign)} if OVERDUE in columns else {}
     ids, id_notes = rows.names(long=False)
     spoiled = dict.fromkeys(overlong, (TOO_LONG, grid.lengths[header.row])) if overlong else {}
     if any(ids):
-        spoiled |= {k: (NO_ID, layout.ids[0]) for k, name in enumerate(ids) if not name}
+        spoiled |= {k: (NO_ID, roles.ids[0]) for k, name in enumerate(ids) if not name}
     ids = [name or grid.line(r).capitalize() for name, r in zip(ids, kept, strict=True)]
 
+    if periods and periods.days and wanted.purpose == "history":
+        sums = [sum(c for c in cells if type(c) is float) for cells in zip(*series, strict=True)]
+        timeline = replace(timeline, weekdays=by_weekday(periods.days, sums) if sums else None)
     groups = [[c] for c in sources]
     if periods and periods.places:
         series, groups = _bucketed(series, sources, periods.places, len(timeline.labels))
+    if OVERDUE in columns and not wanted.lines:
+        groups[0] = [*groups[0], numeric[OVERDUE]]
+        for row, owed in zip(series, columns.pop(OVERDUE), strict=True):
+            row[0] = summed([row[0], owed])
+        turned.append(f'"{header.name(numeric[OVERDUE])}" is owed, and counts in the first period.')
     for k, (cause, _) in spoiled.items():
         if sources:
-            series[k][0] = cause
+            series[k][0] = f"({cause})"
         for cells in columns.values():
-            cells[k] = cause
-    for name in layout.known.keys() - numeric.keys():
-        columns[name] = [text or None for text in rows.texts(layout.known[name])]
-    id_column = layout.ids[0] if layout.ids else (used or [0])[0]
+            cells[k] = f"({cause})"
+    for name, c in roles.known.items():
+        if name in wanted.dates:
+            columns[name] = as_dates(
+                rows, c, options, [roles.known[n] for n in wanted.dates if n in roles.known]
+            )
+        elif name in wanted.texts:
+            columns[name] = [text or None for text in rows.texts(c)]
+    placed = {name: c for name, c in (roles.known | numeric).items() if name in columns}
+    id_column = roles.ids[0] if roles.ids else (used or [0])[0]
 
     def address(item: int, field: Field) -> str:
         cells = grid.rows[kept[item]]
         if field is None or item in spoiled:
             return grid.address(kept[item], id_column if field is None else spoiled[item][1])
-        group = [layout.known[field]] if isinstance(field, str) else groups[field] or [id_column]
+        group = [placed[field]] if isinstance(field, str) else groups[field] or [id_column]
         wrong = (c for c in group if not is_blank(cells[c]) and not is_number(cells[c]))
         return grid.address(kept[item], next(wrong, group[0]))
 
-    item_notes = rows.id_notes(ids, kept)
+    item_notes = {} if wanted.purpose in ("suppliers", "bill") else rows.id_notes(ids, kept)
     last = max(used, default=-1)
     for k, r in enumerate(kept):
         if r in lookalikes:
@@ -89,27 +116,32 @@ def read_wide(
     labels = timeline.labels
     across = f", and periods across from {labels[0]} to {labels[-1]}" if labels else ""
     notes = [f"The table has its header in {grid.line(header.row)}, a row for each item{across}."]
+    left_out = [*turned, *rows.notes(), *checks]
     return ItemTable(
         sheet=grid.name,
         id_header=rows.id_header(),
         ids=ids,
         periods=labels,
         series=series,
-        columns={name: columns[name] for name in layout.known},
+        columns={name: columns[name] for name in placed},
         address=address,
-        ignored=layout.ignored(),
+        ignored=rows.ignored(),
         notes=[
             *notes,
             *(periods.notes if periods else ()),
             *decimals,
             *id_notes,
-            *rows.notes(),
-            *checks,
+            *left_out,
         ],
+        left_out=left_out,
         item_notes=item_notes,
-        headings={name: header.headings[c] for name, c in layout.known.items()},
-        id_headings=tuple(header.headings[c] for c in layout.ids),
+        headings={name: header.headings[c] for name, c in placed.items()},
+        roles=replace(rows.settled(), spelling=spelling(options, sign, timeline)),
         timeline=timeline,
+        details=details_of(rows, numbers),
+        flaws={(grid.name, address(k, 0)): cause for k, (cause, _) in spoiled.items()},
+        bare_ids=rows.bare_names(),
+        within=rows.within(),
     )
 
 
@@ -121,7 +153,8 @@ def _picker(columns: list[int]) -> Callable[[list[Any]], Sequence[Any]]:
 
 
 def _first_ids(rows: Rows) -> list[str]:
-    return rows.texts(rows.layout.ids[0]) if rows.layout.ids else [""] * len(rows.kept)
+    column = rows.item_column()
+    return [""] * len(rows.kept) if column is None else rows.texts(column)
 
 
 def _totals(
@@ -129,6 +162,8 @@ def _totals(
 ) -> tuple[set[int], set[int]]:
     """The totals, and the grid's rows that would be totals if they had no costs of their own."""
     names = _first_ids(rows)
+    if rows.roles.purpose == "bill":  # its quantities are per parent, and add up to nothing
+        return set(), set()
     over_time = find_totals(rows, names, series) if series and series[0] else None
     if over_time == set() or not columns:
         return over_time or set(), set()
@@ -140,7 +175,7 @@ def _totals(
 def _drop_what_is_no_item(rows: Rows, known: Known, used: list[int]) -> None:
     """Units under the header, the header again on each page, and remarks."""
     names, reasons, pages = _first_ids(rows), {}, []
-    heading = rows.header.headings[rows.layout.ids[0]] if rows.layout.ids else ""
+    heading = rows.header.headings[rows.item_column() or 0] if rows.ids else ""
     for k, (name, r) in enumerate(zip(names, rows.kept, strict=True)):
         cells = rows.grid.rows[r]
         if name == heading and rows.repeats_header(r):

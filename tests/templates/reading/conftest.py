@@ -5,7 +5,7 @@ import pytest
 from templates.reading.book import Book, Grid
 from templates.reading.files import open_book
 from templates.reading.options import ReadOptions
-from templates.reading.tables import read_table
+from templates.reading.tables import Wanted, read_table
 from tests.templates.reading.samples import COLUMNS
 
 
@@ -13,7 +13,7 @@ from tests.templates.reading.samples import COLUMNS
 def read(tmp_path):
     """Reads a path, the text or bytes of a CSV file, or rows as a host would hand them over."""
 
-    def run(source, over_time=True, **given):
+    def run(source, over_time=True, purpose="demand", **given):
         options = ReadOptions(**given)
         if isinstance(source, list):
             width = max(map(len, source))
@@ -24,6 +24,7 @@ def read(tmp_path):
             path = tmp_path / "in.csv"
             path.write_bytes(source.encode() if isinstance(source, str) else source)
             book = open_book(path, options)
-        return read_table(book, COLUMNS, options, over_time=over_time, text_columns=["supplier"])
+        wanted = Wanted(purpose if over_time else "items", COLUMNS, over_time, ["supplier"])
+        return read_table(book, wanted, options)
 
     return run

@@ -192,11 +192,14 @@ def test_a_bad_row_spoils_its_item_at_its_own_cell(read):
     assert (table.series[0], table.columns["setup_cost"][0]) == ([1, None], 5)
     assert table.address(0, "setup_cost") == "D3"
     assert (table.series[1], table.address(1, 1)) == ([0, "x"], "C5")
-    assert (table.series[2][0], table.address(2, 0)) == ("(not a date: soon)", "B6")
+    assert (table.series[2][0], table.address(2, 0)) == ('("soon" is not a date)', "B6")
     assert table.columns["setup_cost"][3] == "(rows differ: 5, 6)"
     assert table.address(3, "setup_cost") == "D8"
-    assert (table.series[4][0], table.address(4, 0)) == ("(rows differ: v, w)", "E10")
-    assert (table.series[5][0], table.address(5, 0)) == ("(rows differ: kg, g)", "F12")
+    assert (table.address(4, 0), table.flaws["in.csv", "E10"][-14:]) == ("E10", '"Vendor": v, w')
+    assert (table.series[5][0], table.address(5, 0)) == (
+        "(its rows have different units: kg, g)",
+        "F12",
+    )
     assert (table.series[6][0], table.address(6, 0)) == ("(the row has no item id)", "A13")
 
 
@@ -209,20 +212,6 @@ def test_places_are_planned_apart_and_customers_together(read):
         ["Customer"],
     )
     assert read(text, id_columns=("Item",)).series == read(text, ignore=("Plant",)).series == [[7]]
-
-
-@pytest.mark.parametrize(
-    ("text", "ignored"),
-    [
-        ("Item,Order date,Ship date,Qty\na,2026-01-05,2026-01-07,1\n", "Ship date"),
-        ("Item,Date,Qty ordered,Qty shipped\na,2026-01-05,1,2\n", "Qty shipped"),
-    ],
-)
-def test_two_columns_for_one_job(read, text, ignored):
-    with pytest.raises(FileError, match="--ignore"):
-        read(text)
-    table = read(text, ignore=(ignored,))
-    assert (table.periods, table.series) == (["2026-01-05"], [[1]])
 
 
 def test_money_is_never_taken_for_the_quantity(read):
@@ -245,7 +234,7 @@ def test_the_id_column_is_not_guessed_among_several(read):
 
 def test_demand_and_receipts_are_not_summed(read):
     table = read("Item,Type,Week,Qty\na,Demand,1,1\na,Receipt,1,10\n")
-    assert (table.ids, table.series) == (["a / Demand", "a / Receipt"], [[1], [10]])
+    assert (table.ids, table.series) == (["a"], [[1]])
 
 
 def test_an_unpivoted_table(read):

@@ -6,7 +6,7 @@ import pytest
 from templates.errors import FileError
 from templates.reading.book import Book, Grid
 from templates.reading.options import ReadOptions
-from templates.reading.tables import read_table
+from templates.reading.tables import Wanted, read_table
 from tests.templates.reading.samples import MONDAYS, WIDE, assert_catalogue
 
 HEADER, *BODY = WIDE
@@ -249,9 +249,10 @@ def test_two_columns_for_one_name(read):
     table = read("Item,Order cost,Setup cost,W1\na,1,2,3\n")
     assert (table.columns, table.ignored) == ({"setup_cost": [2]}, ["Order cost"])
     assert table.headings == {"setup_cost": "Setup cost"}
-    text = "Item,Order cost,Setup,W1\na,1,2,3\n"
-    with pytest.raises(FileError, match=r"cell C1.*--ignore C"):
+    text = "Item,Order cost,Order cost,W1\na,1,2,3\n"
+    with pytest.raises(FileError, match=r"(?s)cell B1.*--column .setup cost=B.*setup cost=C"):
         read(text)
+    assert read(text, columns=("setup cost=C",)).columns == {"setup_cost": [2]}
     assert read(text, ignore=("C",)).columns == {"setup_cost": [1]}
 
 
@@ -319,5 +320,5 @@ def test_a_percentage_is_a_rate_and_never_a_cost(read, cells, rates):
     rows = [["Item", "Holding cost (%)", "W1"], *([f"i{k}", c, 1] for k, c in enumerate(cells))]
     assert read(rows).ignored == ["Holding cost (%)"]
     columns = {"holding_cost": (), "holding_rate": ()}
-    table = read_table(Book("book", [Grid("S", rows)]), columns, ReadOptions())
+    table = read_table(Book("book", [Grid("S", rows)]), Wanted("demand", columns), ReadOptions())
     assert table.columns == {"holding_rate": rates}

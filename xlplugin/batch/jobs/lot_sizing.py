@@ -12,6 +12,7 @@ from engine.dynamic.stability.ranges import setup_cost_range
 from engine.evidence import relative_gap
 from templates.layouts.model import Field, Filling, Layout, TableLayout
 from templates.reports.model import Chart, Curve, Fact, Style, Table, shown
+from xlplugin.batch import supply
 from xlplugin.batch.demo import sample_rows
 from xlplugin.batch.job import Job
 from xlplugin.batch.jobs import _fields as fields
@@ -22,7 +23,7 @@ from xlplugin.batch.jobs._tables import orders_chart, plan_grid
 from xlplugin.batch.outcome import Outcome, stage
 from xlplugin.batch.reporting import Column, counted, gap_fact, outcome, per_item, saves
 from xlplugin.batch.solved import Solved, known
-from xlplugin.batch.work import Assembled, Work
+from xlplugin.batch.work import Work
 from xlplugin.functions.lot_sizing import METHOD_FUNCTIONS, Planned
 from xlplugin.functions.mrp import MRP_PLAN, Ordered
 
@@ -55,17 +56,6 @@ _LIMITS = (
     Field("shelf_life", "Shelf life", "periods", "Optional: how long stock lasts"),
     Field("waste_cost", "Waste cost", "money per unit", "Optional: lets stock expire at this cost"),
 )
-RECEIPTS = TableLayout(
-    "Receipts",
-    replace(fields.ITEM, name="receipt_names", help="As named on the Items sheet"),
-    series=Field(
-        "scheduled",
-        "Receipts",
-        "units",
-        "Optional: orders already placed, by arrival. Keep the periods of the Items sheet.",
-    ),
-    by_item=True,
-)
 LAYOUT = Layout(
     "lot-sizing",
     "Lot sizing and MRP",
@@ -89,9 +79,9 @@ LAYOUT = Layout(
             *pricing.BREAKS[:6],
         ),
         fields.DEMAND,
-        unwritten=(pricing.HOLDING_RATE, *pricing.BREAKS[6:]),
+        unwritten=(pricing.HOLDING_RATE, supply.ON_ORDER, *pricing.BREAKS[6:]),
     ),
-    (RECEIPTS,),
+    (supply.RECEIPTS,),
 )
 
 
@@ -108,16 +98,14 @@ _Made = TypeVar("_Made", Planned, Ordered)
 
 
 def run(work: Work) -> Outcome:
-    work = pricing.with_price_breaks(pricing.with_holding_rate(work))
-    if receipts := work.sides.get(RECEIPTS.sheet):
-        placed = Assembled(receipts.series, lambda k, t: (receipts.sheet, receipts.address(k, t)))
-        work = work.using(receipts=placed)
+    work = supply.take_in(pricing.with_price_breaks(pricing.with_holding_rate(work)))
     limited = _limited_items(work)
     return _within_limits(work, limited) if limited.any() else _without_limits(work, limited)
 
 
 def _within_limits(work: Work, limited: Bools) -> Outcome:
     plan = work.solve(MRP_PLAN)
+    supply.advise(work, plan.items, plan.each(lambda r: r.plan.arrivals))
     rules = [_fitted(work, plan, name) for name in _METHODS]
     items = _items_table(work, plan, plan.result.problem.lots, limited)
     short = int(plan.each(lambda r: r.plan.shortage).any(axis=1).sum())

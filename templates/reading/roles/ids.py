@@ -1,0 +1,144 @@
+"""Which columns name the items."""
+
+from collections.abc import Sequence
+from itertools import takewhile
+
+from templates.reading import vocabulary as words
+from templates.reading.book import is_blank
+from templates.reading.cells.text import listed, text_of
+from templates.reading.roles.header import Header
+from templates.reading.roles.meaning import whole_numbers
+from templates.reading.roles.model import ITEM, Roles, Wanted
+
+
+def part_of_id(heading: str) -> str:
+    return words.group_of(heading, words.PLACES) or ITEM
+
+
+def by_heading(header: Header, roles: Roles, free: list[int], wanted: Wanted) -> list[int]:
+    """The column that is headed as the id, if any is. Among several, the data decide."""
+    filled = [c for c in free if header.cells(c) or not header.sample]
+    if wanted.key:
+        own = [c for c in filled if wanted.known_key.name(header.headings[c])]
+        own.sort(
+            key=lambda c: (-_shared(header, c, wanted), wanted.known_key.rank(header.headings[c]))
+        )
+        if own:
+            return own[:1]
+    named = _best(header, filled, words.IDS[:2]) or _group_headings(header, roles, filled)
+    named = named or _best(header, [c for c in filled if not _row_numbers(header, c)], words.IDS)
+    # Item may be an order's line number, and Material what a part is made of.
+    best = (
+        [max(named, key=lambda c: (_shared(header, c, wanted), _spread(header, c)))]
+        if named
+        else []
+    )
+    if wanted.ids and not (best and _shared(header, best[0], wanted)):
+        names = [
+            c
+            for c in filled
+            if not header.numeric(c) or words.rank(header.headings[c], words.IDS) is not None
+        ]
+        names = [c for c in names if not (best and _row_numbers(header, c))]
+        likest = max(names, key=lambda c: _shared(header, c, wanted), default=None)
+        if likest is not None and _shared(header, likest, wanted):
+            return [likest]
+    return best
+
+
+def complete_ids(header: Header, roles: Roles, free: list[int], wanted: Wanted) -> None:
+    """Add the places that may belong to the id, and find an id that no heading names."""
+    filled = [c for c in free if header.cells(c) or not header.sample]
+    places = [c for c in filled if part_of_id(header.headings[c]) != ITEM]
+    if roles.ids:
+        roles.qualifiers = places
+    else:
+        _without_heading(header, roles, filled, places)
+    if wanted.parts is not None and roles.ids:
+        own = {part_of_id(header.headings[c]): c for c in reversed(places)} | {ITEM: roles.ids[0]}
+        if len(places) == 1 and len(wanted.parts) == 2:  # one file's Plant is another's Warehouse
+            names = {part for name in wanted.ids for part in name.split(" / ")}
+            if not names.isdisjoint(header.texts(places[0])):
+                own = dict.fromkeys(wanted.parts, places[0]) | {ITEM: roles.ids[0]}
+        if wanted.parts.count(ITEM) > 1:
+            return
+        roles.ids = (
+            [own[part] for part in wanted.parts]
+            if own.keys() >= {*wanted.parts} and wanted.parts
+            else roles.ids
+        )
+        roles.qualifiers = []
+    elif wanted.purpose in ("suppliers", "bill") or wanted.lines:
+        roles.qualifiers = []
+
+
+def _without_heading(header: Header, roles: Roles, filled: list[int], places: list[int]) -> None:
+    headings = header.headings
+    others = [c for c in filled if c not in places and not words.among(headings[c], words.UNITS)]
+    others = others or places
+    texts = [c for c in others if not header.numeric(c) and not header.dated(c)]
+    figures = [c for c in others if not words.is_money(headings[c]) and whole_numbers(header, c)]
+    if others and others[0] in figures and not _row_numbers(header, others[0]):
+        texts.insert(0, others[0])
+    candidates, beside = texts or figures, []
+    if roles.amount:
+        # Rows are summed by id, so a wrong guess would change the numbers.
+        candidates = [c for c in sorted({*texts, *figures}) if not _is_aside(roles, c)]
+        if len(candidates) > 1:
+            names = listed([header.name(c) for c in candidates])
+            text = f"any of {names} could be the item. Name it with --id-column."
+            raise header.which(candidates, text, "--id-column")
+    elif candidates:
+        beside = list(takewhile(texts.__contains__, range(candidates[0] + 1, len(headings))))
+    roles.ids = candidates[:1]
+    roles.qualifiers = sorted({*places, *beside} - {*roles.ids})
+
+
+def _is_aside(roles: Roles, column: int) -> bool:
+    heading = roles.headings[column]
+    others = (
+        words.CUSTOMERS,
+        *words.ORDERS,
+        *words.FIELDS["supplier"],
+        *words.KIND_HEADINGS.values(),
+    )
+    named = words.rank(heading, others) is not None or words.ASIDES.search(words.of_line(heading))
+    in_figures = words.QUANTITIES.read(heading).whole or words.DATES.read(heading).whole
+    return bool(named) or in_figures or column in roles.reasons
+
+
+def _best(header: Header, columns: Sequence[int], ranks: Sequence[words.Words]) -> list[int]:
+    """The columns whose headings are of the surest rank that any has."""
+    found = {c: r for c in columns if (r := words.rank(header.headings[c], ranks)) is not None}
+    return [c for c, r in found.items() if r == min(found.values())]
+
+
+def _group_headings(header: Header, roles: Roles, filled: list[int]) -> list[int]:
+    """Columns that name an item on a row of its own above its lines, as printed reports do."""
+    if not roles.dates or not roles.amount:
+        return []
+    date, amount = roles.dates[0], roles.amount.column
+    titles = [row for row in header.sample if is_blank(row[date]) and is_blank(row[amount])]
+    lines = [row for row in header.sample if not is_blank(row[date])]
+    return [
+        c
+        for c in filled
+        if not header.headings[c]
+        and any(not is_blank(row[c]) for row in titles)
+        and all(is_blank(row[c]) for row in lines)
+    ][-1:]
+
+
+def _shared(header: Header, column: int, wanted: Wanted) -> int:
+    return len(wanted.ids.intersection(header.texts(column))) if wanted.ids else 0
+
+
+def _spread(header: Header, column: int) -> tuple[bool, int]:
+    texts = set(header.texts(column))
+    line_numbers = all(text.isdecimal() and len(text.lstrip("0")) <= 3 for text in texts)
+    return not line_numbers, len(texts)
+
+
+def _row_numbers(header: Header, column: int) -> bool:
+    texts = list(map(text_of, header.cells(column)))
+    return any(texts == [str(k + start) for k in range(len(texts))] for start in (0, 1))

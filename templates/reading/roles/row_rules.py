@@ -1,0 +1,292 @@
+"""Which rows count: by --where, by their status, and by the kind of figure that they hold."""
+
+import re
+from collections import Counter
+from collections.abc import Collection, Iterable
+from itertools import islice
+from operator import itemgetter
+
+from templates.errors import FileError
+from templates.reading import vocabulary as words
+from templates.reading.book import is_blank
+from templates.reading.cells.numbers import is_number
+from templates.reading.cells.text import key, listed, text_of, unguarded
+from templates.reading.options import Choice, Question, ReadOptions
+from templates.reading.roles.header import Header
+from templates.reading.roles.meaning import looks_back
+from templates.reading.roles.model import Roles, RowRule, Wanted
+from templates.reading.vocabulary.headings import as_date
+
+_OUTFLOWS = ("gross", "demand", "forecast", "order", "sales", "shipment")
+_KINDS = {
+    "demand": (("gross",), ("demand", "forecast", "order"), ("sales",), ("shipment",)),
+    "history": (("sales",), ("shipment",), ("gross",), ("demand",), ("order",)),
+    "forecast": (("forecast",), ("gross",), ("demand",)),
+    "customer-orders": (("order",),),
+    "open-orders": (("receipt",),),
+}
+"""The kinds of row that serve, the best first. Kinds that stand together are rivals."""
+_NO_SUPPLY = ("other", "return", "planned", "order", "gross", "demand", "forecast")
+_NAMES = {"demand": "demand", "history": "sales", "forecast": "a forecast"}
+_STATUSES = {"cancelled": "cancelled", "draft": "not yet placed"}
+_DONE = {"closed": "closed", "delivered": "delivered", "billed": "invoiced", "shipped": "shipped"}
+_WHERE = re.compile(r"(.+?)\s*(!?=)\s*(.*)", re.S)
+_MOST_KINDS = 40
+
+
+def find_rules(
+    header: Header, roles: Roles, free: list[int], wanted: Wanted, options: ReadOptions
+) -> None:
+    """An option about a column takes the place of what its words would say."""
+    roles.rules = _asked(header, options.where)
+    asked = {rule.column for rule in roles.rules}
+    rest = [c for c in free if c not in asked]
+    for c in rest:
+        place = wanted.within.get(words.group_of(header.headings[c], words.PLACES))
+        if place and place in (found := _values(header, roles, c)) and len(found) > 1:
+            roles.rules.append(
+                RowRule(c, dict.fromkeys(found.keys() - {place}, f"not for {place}"))
+            )
+    if roles.purpose not in _KINDS:
+        return
+    for k, rule in enumerate(roles.rules):
+        if rule.column in asked and _kind_heading(header, rule.column) in ("movement", "element"):
+            back = {text for text in _values(header, roles, rule.column) if _kind(text) == "return"}
+            roles.rules[k] = rule._replace(returns=frozenset(back))
+    kinds = {c: kind for c in (*rest, *asked) if (kind := _kind_heading(header, c))}
+    strong = [c for c, kind in kinds.items() if kind != "type"]
+    unheaded = [] if kinds or asked else [c for c in rest if _holds_kinds(header, c)]
+    rules = [
+        _by_kind(header, roles, c, kinds.get(c, "figure"))
+        for c in strong[:1] or [*kinds] or unheaded[:1]
+        if c not in asked
+    ]
+    rules += [_by_status(header, roles, c) or _by_flag(header, roles, c) for c in rest]
+    roles.rules += filter(None, rules)
+
+
+def _values(header: Header, roles: Roles | None, column: int) -> Counter[str]:
+    """A column's texts and their number, in the rows that have a quantity."""
+    rows: Iterable[list[object]] = islice(header.grid.rows, header.row + 1, None)
+    if roles and roles.amount:
+        amount = roles.amount.column
+        rows = (row for row in rows if row[amount] is not None and row[amount] != "")
+    counts: Counter[str] = Counter()
+    for cell, count in Counter(map(itemgetter(column), rows)).items():
+        counts[unguarded(text_of(cell)) if header.grid.separator else text_of(cell)] += count
+    for text in [*counts] if roles else ():
+        if not key(text) or text == header.headings[column] or key(text) in words.TOTALS:
+            del counts[text]
+    return counts
+
+
+def _asked(header: Header, filters: Iterable[str]) -> list[RowRule]:
+    named: dict[tuple[int, str], list[str]] = {}
+    for text in filters:
+        if not (found := _WHERE.fullmatch(text)):
+            raise FileError(f'--where takes COLUMN=VALUE, such as Status=Open, not "{text}".')
+        column = header.require(found[1], "--where")[0]
+        named.setdefault((column, found[2]), []).append(found[3])
+    rules = []
+    for (column, sign), texts in named.items():
+        values = _values(header, None, column)
+        folded = {value.casefold() for value in values}
+        parts = (
+            [text] if text.casefold() in folded else re.split(r"\|" if "|" in text else ",", text)
+            for text in texts
+        )
+        chosen = {part.strip().casefold() for own in parts for part in own}
+        if sign == "=" and chosen.isdisjoint(folded):
+            raise FileError(
+                f'{header.grid.name} has no row in which "{header.name(column)}" is '
+                f"{listed(texts)} (--where). It has {listed([v or 'blanks' for v in values])}."
+            )
+        out = [value for value in values if (value.casefold() in chosen) == (sign == "!=")]
+        rules.append(RowRule(column, dict.fromkeys(out, "--where says")))
+    return rules
+
+
+def _kind_heading(header: Header, column: int) -> str:
+    kind = words.group_of(header.headings[column], words.KIND_HEADINGS)
+    return "" if kind == "figure" and header.numeric(column) else kind
+
+
+def _kind(text: str, heading: str = "movement") -> str:
+    code = re.match(r"[1-8]\d\d(?!\d)", text)
+    if code and heading == "movement":
+        return words.group_of(code[0], words.MOVEMENTS) or "other"
+    return words.KINDS.read(text).sense
+
+
+def _holds_kinds(header: Header, column: int) -> bool:
+    """Whether a column under any heading has texts such as Demand and Receipts, again and again."""
+    texts = set(header.texts(column))
+    phrases = [words.KINDS.read(text) for text in texts] if len(texts) <= 12 else []
+    senses = [phrase.sense for phrase in phrases if phrase.whole]
+    named = words.rank(header.headings[column], words.IDS) is not None
+    outflow = any(sense in _OUTFLOWS for sense in senses)
+    return outflow and not named and len(set(senses)) > 1 and 2 * len(senses) >= len(texts)
+
+
+def _by_kind(header: Header, roles: Roles, column: int, heading: str) -> RowRule | None:
+    values = _values(header, roles, column)
+    kinds = {text: _kind(text, heading) for text in values}
+    if len(kinds) > _MOST_KINDS and heading != "movement":
+        return None
+    if heading == "type" and roles.periods and roles.ids:
+        names = header.texts(roles.ids[0])
+        if len(set(names)) == len(names):  # a row for each item: the type is the item's
+            return None
+    if roles.purpose == "open-orders":
+        if heading == "type" and "receipt" not in kinds.values():
+            return _rule(column, [t for t, k in kinds.items() if k in _NO_SUPPLY], "no open order")
+        if "receipt" in kinds.values() or len(kinds) > 1:
+            own = (
+                ("receipt", "inbound", "transfer", "item", "")
+                if heading == "type"
+                else ("receipt",)
+            )
+            return _rule(column, [t for t, k in kinds.items() if k not in own], "no open order")
+        return None
+    kept = _serving(header, roles, column, heading, kinds)
+    if kept is None:
+        return None
+    back = [t for t, k in kinds.items() if k == "return" and heading != "figure"]
+    out = dict.fromkeys(
+        kinds.keys() - {*kept, *back}, f"not {_NAMES.get(roles.purpose, 'an order')}"
+    )
+    ahead = all(kinds[text] not in ("sales", "shipment") for text in kept)
+    if roles.purpose == "demand" and heading != "movement" and ahead and not looks_back(roles):
+        for name, kind, use in (
+            ("receipts", "receipt", "open orders"),
+            ("stock", "stock", "stock"),
+        ):
+            texts = [text for text in out if kinds[text] == kind]
+            if texts and (kind == "receipt" or heading == "element"):
+                roles.also[name] = [("--where", _equal(roles, column, texts))]
+                out |= dict.fromkeys(texts, f"not demand, but {use}")
+    return RowRule(column, out, frozenset(back), outflows=heading != "type" or bool(out))
+
+
+def _serving(
+    header: Header, roles: Roles, column: int, heading: str, kinds: dict[str, str]
+) -> list[str] | None:
+    """The texts whose rows count, or None if the column does not choose among the rows."""
+
+    def having(*senses: str) -> list[str]:
+        return [text for text, kind in kinds.items() if kind in senses]
+
+    if heading in ("movement", "element"):  # each row moves stock once, so all outflows add up
+        kept = having(*_OUTFLOWS, "item")
+    else:
+        kept = next(filter(None, (having(*senses) for senses in _KINDS[roles.purpose])), [])
+        rivals = kept if heading == "figure" else {kinds[text] for text in kept}
+        if len(rivals) > 1:
+            raise _which_rows(header, roles, column, [*([text] for text in kept), kept])
+        kept += having("item") if heading == "type" else []
+    unknown = having("")
+    if heading == "type" and (not kept or len(kinds) == len(kept) + len(unknown)):
+        return None
+    if not kept and len(kinds) < 2:
+        return None
+    if not kept:
+        raise _which_rows(header, roles, column, [*([text] for text in kinds), [*kinds]])
+    if unknown and heading != "figure":
+        kept += having("return")
+        choices = [kept, *([*kept, text] for text in unknown[:6]), [*kept, *unknown]]
+        raise _which_rows(header, roles, column, choices, unknown)
+    return kept
+
+
+def _by_status(header: Header, roles: Roles, column: int) -> RowRule | None:
+    heading = words.group_of(header.headings[column], words.STATUS_HEADINGS)
+    if not heading:
+        return None
+    senses = {text: words.STATUSES.read(text).sense for text in _values(header, roles, column)}
+    lines = roles.purpose.endswith("orders")
+    if heading == "payment" or (roles.periods and not lines):
+        return _rule(
+            column, [t for t, sense in senses.items() if sense == "cancelled"], "cancelled"
+        )
+    if heading == "state" and 2 * sum(map(bool, senses.values())) < max(len(senses), 1):
+        return None
+    out = {text: _STATUSES[sense] for text, sense in senses.items() if sense in _STATUSES}
+    done = {text: _DONE[sense] for text, sense in senses.items() if sense in _DONE}
+    counted_open = bool(roles.amount and roles.amount.is_open)
+    if lines:
+        # Goods that a supplier has shipped, or billed in advance, are still to come.
+        coming = {"shipped"} if roles.purpose == "open-orders" else set()
+        coming |= {"invoiced"} if counted_open else set()
+        out |= {text: reason for text, reason in done.items() if reason not in coming}
+    elif roles.purpose == "demand" and senses.keys() - out.keys() - done.keys():
+        out |= _done_with(header, roles, column, done, senses.keys() - out.keys())
+    unknown = [text for text, sense in senses.items() if not sense]
+    if unknown and len(senses) > 1 and not counted_open:
+        kept = [text for text in senses if text not in out]
+        others = ([text for text in kept if text != odd] for odd in unknown[:6])
+        choices = [kept, *others, [text for text in kept if text not in unknown]]
+        raise _which_rows(header, roles, column, choices, unknown)
+    return RowRule(column, out) if out else None
+
+
+def _done_with(
+    header: Header, roles: Roles, column: int, done: dict[str, str], kept: Collection[str]
+) -> dict[str, str]:
+    """Lines that are done are no demand to come. Listed by their order date, they may be sales."""
+    if not looks_back(roles):
+        return done
+    if "closed" in done.values() and as_date(roles.headings[roles.dates[0]]).sense == "ordered":
+        choices = [[text for text in kept if text not in done], [*kept]]
+        raise _which_rows(header, roles, column, [sorted(own) for own in choices])
+    return {}
+
+
+def _by_flag(header: Header, roles: Roles, column: int) -> RowRule | None:
+    heading, lines = header.headings[column], roles.purpose.endswith("orders")
+    reason = words.group_of(heading, words.FLAG_HEADINGS)
+    counted_open = bool(roles.amount and roles.amount.is_open)
+    if lines and not reason and not counted_open and header.dated(column):
+        reason = (
+            "delivered" if as_date(heading).sense == "actual" and as_date(heading).grain else ""
+        )
+    ahead = lines or (roles.purpose == "demand" and roles.amount and not looks_back(roles))
+    if not reason or (reason != "cancelled" and not ahead):
+        return None
+    if any(is_number(cell) and text_of(cell) not in "01" for cell in header.cells(column)):
+        return None
+    marks = [text for text in _values(header, roles, column) if key(text) not in words.NO]
+    if (
+        not lines
+        and reason != "cancelled"
+        and not any(
+            is_blank(row[column]) or text_of(row[column]) not in marks for row in header.sample
+        )
+    ):
+        return None
+    return _rule(column, marks, reason)
+
+
+def _rule(column: int, texts: Collection[str], reason: str) -> RowRule | None:
+    return RowRule(column, dict.fromkeys(texts, reason)) if texts else None
+
+
+def _equal(roles: Roles, column: int, texts: Iterable[str]) -> str:
+    return f"{roles.option_for(column)}={'|'.join(texts)}"
+
+
+def _which_rows(
+    header: Header,
+    roles: Roles,
+    column: int,
+    choices: list[list[str]],
+    unknown: Collection[str] = (),
+) -> Question:
+    counts = _values(header, roles, column)
+    offered = {}
+    for texts in filter(None, choices[:12] + choices[-1:]):
+        rows = sum(counts[text] for text in texts)
+        label = f"{listed(texts, 4)}: {rows:,} of {counts.total():,} rows"
+        offered[frozenset(texts)] = Choice("--where", _equal(roles, column, texts), label)
+    quoted = listed([f'"{text}"' for text in unknown or counts], 6)
+    what = f"has {quoted}" + (", which Lotwise does not know" if unknown else "")
+    return Question(f"{header.quote(column)} {what}. Which rows count?", [*offered.values()])

@@ -1,0 +1,204 @@
+"""Which sheet holds which table."""
+
+from collections.abc import Collection, Iterable, Sequence
+from itertools import groupby
+
+from templates.errors import FileError
+from templates.reading import vocabulary as words
+from templates.reading.book import Book, Grid, is_blank
+from templates.reading.cells.text import key, listed, text_of
+from templates.reading.options import Choice, Question, ReadOptions
+from templates.reading.roles.columns import find_roles
+from templates.reading.roles.header import Header, find_header
+from templates.reading.roles.model import Wanted
+from templates.reading.vocabulary.headings import as_date, as_quantity
+
+NO_SHEET = "none"
+
+_MAIN = {
+    "demand": ("demand", "forecast", "history customer-orders orders items suppliers "),
+    "history": ("history", "demand", "customer-orders orders items suppliers "),
+    "items": ("items", "stock demand history "),
+}
+"""What the name of the main table's sheet may say, the best first. A space adds "nothing"."""
+_SIDE = {"items": ("items", "stock")}
+_WRONG = 9
+
+
+def named_sheet(book: Book, sheet: str) -> Grid:
+    for same in (str, str.casefold, key):
+        for grid in book.grids:
+            if same(grid.name) == same(sheet):
+                return grid
+    names = listed([grid.name for grid in book.grids], 20)
+    raise FileError(f"{book.name} has no sheet named {sheet}. It has {names}.")
+
+
+def shown_sheets(book: Book) -> list[Grid]:
+    filled = [g for g in book.grids if any(not all(map(is_blank, row)) for row in g.rows)]
+    return [grid for grid in filled if not grid.hidden] or filled
+
+
+def main_sheet(book: Book, wanted: Wanted, options: ReadOptions) -> Grid:
+    """The sheet that is named for the purpose, or the only one that could serve it."""
+    if options.sheet:
+        return named_sheet(book, options.sheet)
+    grids = shown_sheets(book)
+    if len(grids) < 2:
+        return (grids or book.grids or [Grid(book.name, [])])[0]
+    ranks = _MAIN.get(wanted.purpose) or (wanted.purpose, "orders stock ")
+
+    def rank(grid: Grid) -> int:
+        if key(grid.name) == wanted.purpose:
+            return -1
+        sense = words.SHEETS.read(grid.name).sense
+        return next((k for k, own in enumerate(ranks) if sense in own.split(" ")), _WRONG)
+
+    unread: list[Grid] = []
+    for level, alike in groupby(sorted(grids, key=rank), rank):
+        sheets = list(alike)
+        headers = _with_tables(sheets, wanted, options)
+        if level == len(ranks) - 1 and not wanted.lines:
+            headers = [h for h in headers if _party(h) != "open-orders"] or headers
+        if headers and (len(headers) > 1 or level == _WRONG or unread):
+            text = f"{book.name}: which sheet has the {_said(wanted)}?"
+            raise Question(text, [*map(_choice, [*(h.grid for h in headers), *unread])])
+        if headers:
+            return headers[0].grid
+        if level < len(ranks) - 1:  # named for it, so no other sheet takes its place unasked
+            unread += [grid for grid in sheets if _has_figures(grid)]
+    return (unread or sorted(grids, key=rank))[0]
+
+
+def side_sheet(
+    book: Book, grids: Sequence[Grid], wanted: Wanted, options: ReadOptions
+) -> Grid | None:
+    """Among the sheets that are still free, the one for a further table."""
+    if options.sheet:
+        absent = options.sheet == NO_SHEET and all(grid.name != NO_SHEET for grid in book.grids)
+        return None if absent else named_sheet(book, options.sheet)
+    senses = {grid.name: words.SHEETS.read(grid.name).sense for grid in grids}
+    own = [g for g in grids if senses[g.name] in _SIDE.get(wanted.purpose, (wanted.purpose,))]
+    headers = _with_tables(own, wanted, options) if wanted.purpose != "other" else []
+    if wanted.lines:
+        others = {"open-orders", "customer-orders"} - {wanted.purpose}
+        headers = [header for header in headers if _party(header) not in others]
+        unread = [
+            grid for grid in own if _has_figures(grid) and not _with_tables([grid], wanted, options)
+        ]
+        if unread and not headers:
+            return unread[0]  # orders that cannot be read must not be bought again unseen
+    elif wanted.purpose == "items":
+        headers = [header for header in headers if fit(header, wanted)]
+    unsure = []
+    if not headers:
+        vague = [
+            grid
+            for grid in grids
+            if senses[grid.name] in ("", "orders")
+            or (wanted.lines and senses[grid.name].endswith("orders"))
+        ]
+        found = _with_tables(vague, wanted, options)
+        headers = [header for header in found if fit(header, wanted) > 1]
+        if wanted.purpose == "open-orders":
+            unsure = [
+                h
+                for h in found
+                if fit(h, wanted) == 1 and (senses[h.grid.name] == "orders" or _is_due(h))
+            ]
+    if len(headers) > 1 or (unsure and not headers):
+        nothing = Choice("--sheet", NO_SHEET, "None of these")
+        choices = [*(_choice(header.grid) for header in headers or unsure), nothing]
+        raise Question(f"{book.name}: which sheet has the {_said(wanted)}?", choices)
+    return headers[0].grid if headers else None
+
+
+def fit(header: Header, wanted: Wanted) -> int:
+    """How well a table suits a purpose by its headings alone: 0 not, 1 perhaps, more surely."""
+    headings = header.headings
+    names = {text for c in range(len(headings)) for text in header.texts(c)}
+    joins = not wanted.ids or not names.isdisjoint(wanted.ids)
+    if wanted.lines:
+        party = _party(header)
+        return 0 if party not in ("", wanted.purpose) else 3 if party and joins else int(joins)
+    keyed = any(map(wanted.known_key.name, headings))
+    of_items = any(words.rank(heading, words.IDS[:2]) is not None for heading in headings)
+    if wanted.over_time:
+        said = any(as_quantity(heading).sense == wanted.purpose for heading in headings)
+        return 3 if said and joins else 2 * keyed or int(joins)
+    columns = len({wanted.known.name(heading) for heading in headings} - {None})
+    dated = any(as_date(h).sure and not wanted.known.name(h) for h in headings)
+    if dated and any(as_quantity(h).sense and not wanted.known.name(h) for h in headings):
+        return 0  # lines of sales or orders
+    if wanted.purpose == "bill":
+        return 2 + columns if columns > 1 or (keyed and columns) else 0
+    if wanted.key:
+        return 2 + columns if keyed and columns and not of_items else int(bool(columns))
+    described = any(
+        words.rank(
+            h, (*words.FIELDS["supplier"], *words.FIELDS["price"], *words.FIELDS["description"])
+        )
+        is not None
+        for h in headings
+    )
+    return 1 + joins if columns else int(described)
+
+
+def header_of(grid: Grid, wanted: Wanted, options: ReadOptions) -> Header | None:
+    """The header, if there is such a table on the sheet, even one that raises a question."""
+    try:
+        header = find_header(grid, wanted, options)
+    except FileError:
+        return None
+    try:
+        return header if header and find_roles(header, wanted, options) else None
+    except FileError:
+        return header
+
+
+def _with_tables(grids: Iterable[Grid], wanted: Wanted, options: ReadOptions) -> list[Header]:
+    headers = [h for grid in grids if (h := header_of(grid, wanted, options)) and h.sample]
+    return [header for header in headers if header.sure] or headers
+
+
+def _party(header: Header) -> str:
+    """Whose orders a table lists, where its headings name a supplier or a customer."""
+
+    def has(ranks: Collection[words.Words]) -> bool:
+        return any(words.among(heading, own) for heading in header.headings for own in ranks)
+
+    if has([words.CUSTOMERS]):
+        return "" if has(words.FIELDS["supplier"]) else "customer-orders"
+    numbers = (h for h in header.headings if words.rank(h, words.ORDERS[:1]) is not None)
+    senses = [words.SHEETS.read(heading).sense for heading in numbers]
+    said = [sense for sense in senses if sense in ("open-orders", "customer-orders")]
+    if said:
+        return said[0]
+    arrivals = any(as_quantity(heading).sense == "receipt" for heading in header.headings)
+    return (
+        "open-orders"
+        if has(words.FIELDS["supplier"]) and (senses or _is_due(header) or arrivals)
+        else ""
+    )
+
+
+def _is_due(header: Header) -> bool:
+    dates = (as_date(heading) for heading in header.headings)
+    return any(date.sense in ("due", "confirmed", "available") for date in dates if date.sure)
+
+
+def _has_figures(grid: Grid) -> bool:
+    rows = (row for row in grid.rows[:200] if sum(not is_blank(cell) for cell in row) > 1)
+    return sum(any(text_of(cell)[:1].isdigit() for cell in row[1:]) for row in rows) > 1
+
+
+def _said(wanted: Wanted) -> str:
+    return {"history": "sales", "other": wanted.sheet}.get(
+        wanted.purpose
+    ) or wanted.purpose.replace("-", " ")
+
+
+def _choice(grid: Grid) -> Choice:
+    rows = ([text[:16] for cell in row if (text := text_of(cell))] for row in grid.rows[:100])
+    shown = [", ".join(texts[:4]) for texts in rows if len(texts) > 1][:2]
+    return Choice("--sheet", grid.name, f"{grid.name}: {' / '.join(shown)}")

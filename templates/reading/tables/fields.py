@@ -1,0 +1,69 @@
+"""Columns that hold no quantities: dates, and what reports show of an item."""
+
+from collections.abc import Sequence
+from datetime import date
+from typing import Any, Literal
+
+from templates.errors import FileError
+from templates.reading.book import is_blank
+from templates.reading.cells.dates import stamp
+from templates.reading.cells.numbers import Numbers
+from templates.reading.cells.text import text_of
+from templates.reading.options import ReadOptions
+from templates.reading.periods.sequence import resolve_days
+from templates.reading.periods.timeline import Timeline
+from templates.reading.tables.rows import Rows
+
+
+def as_dates(
+    rows: Rows, column: int, options: ReadOptions, beside: Sequence[int] = ()
+) -> list[Any]:
+    """Dates, None for a blank, or the text. Columns `beside` help to tell day from month."""
+    places = (
+        {
+            cell: rows.grid.place(row, c)
+            for c in (*beside, column)
+            for row, cell in zip(rows.kept, rows.column(c), strict=True)
+            if not is_blank(cell)
+        }
+        if beside
+        else dict.fromkeys(rows.column(column), f'{rows.grid.name}, "{rows.header.name(column)}"')
+    )
+    stamps = {cell: found for cell in places if (found := stamp(cell)) and found.family == "day"}
+    cells = list(stamps)
+    days = resolve_days(
+        [*stamps.values()], lambda k: f'{places[cells[k]]}: "{cells[k]}"', options.date_order
+    )
+    dates = dict(zip(cells, map(date.fromordinal, days.keys), strict=True))
+    return [dates.get(cell) or text_of(cell) or None for cell in rows.column(column)]
+
+
+def known_dates(rows: Rows, column: int | None, options: ReadOptions) -> list[date | None]:
+    """Dates that are of too little weight to ask about."""
+    try:
+        cells = [] if column is None else as_dates(rows, column, options)
+    except FileError:
+        cells = []
+    return [cell if isinstance(cell, date) else None for cell in cells or rows.kept]
+
+
+def details_of(rows: Rows, numbers: Numbers) -> dict[str, list[Any]]:
+    """For each row. A price that cannot be read for sure is left blank."""
+    details: dict[str, list[Any]] = {}
+    for name, column in rows.roles.details.items():
+        if name == "price":
+            cells = Numbers(rows.grid, numbers.mark).read(rows.column(column))
+            details[name] = [cell if type(cell) is float else None for cell in cells]
+        else:
+            details[name] = [text or None for text in rows.texts(column)]
+    return details
+
+
+def spelling(
+    options: ReadOptions, sign: Literal["plus", "minus", "minus-only"], timeline: Timeline
+) -> ReadOptions:
+    """What the cells have shown, and next week's cells may not."""
+    order = timeline.times.order if timeline.times else None
+    return ReadOptions(
+        sign=None if sign == "plus" else sign, date_order=options.date_order or order
+    )
