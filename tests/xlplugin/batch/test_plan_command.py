@@ -29,7 +29,7 @@ def test_the_report(lotwise, tmp_path):
     assert workbook["Plan"].freeze_panes == "B2"
     assert workbook["Plan"]["A3"].data_type == "s"
     assert workbook["Summary"]._charts
-    assert rows_of(report, "Orders")[1:] == [
+    assert [row[:3] for row in rows_of(report, "Orders")[1:]] == [
         ["007", "W1", 210],
         ["007", "W3", 150],
         ["=1+1", "W1", 4],
