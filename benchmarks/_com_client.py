@@ -62,8 +62,6 @@ class Server:
                 r"XLPyDLLActivateAuto\(server, (.*), 1\)",
             )
         )
-        # Under Wine, a child process can hang unless its parent has a desktop by then.
-        ctypes.windll.user32.GetDesktopWindow()
         ctypes.windll.ole32.CoInitialize(None)
         self.command = command
         self.seconds = 0.0

@@ -74,6 +74,7 @@ def test_a_python_that_excel_could_not_start_is_not_installed(windows, monkeypat
     assert (result.exit_code, "it exited" in result.output, windows.exists()) == (2, True, False)
 
 
+@pytest.mark.skipif(sys.platform == "win32", reason="a link takes an administrator there")
 def test_a_python_that_writes_where_excel_cannot_see_is_refused(windows, tmp_path):
     private = tmp_path / "Packages" / "Python" / "LocalCache" / "Roaming"
     private.mkdir(parents=True)
