@@ -46,7 +46,7 @@ class Errors:
         items, periods = model.sales.shape
         window = 182 if model.pace.steps == 7 else int(np.clip(2 * model.season_length, 36, 104))
         self.origins = np.arange(max(0, periods - window - steps - 12), periods + 1)
-        self.sample = spread_sample(items, min(3000, 20 + 1_500_000 // (len(self.origins) * steps)))
+        self.sample = spread_sample(items, min(5000, 20 + 1_500_000 // (len(self.origins) * steps)))
         self._usual: Table | None = None
         self.forecast, actual, self.record = self.look_back(self.sample)
 
@@ -61,13 +61,14 @@ class Errors:
         weight = np.broadcast_to((1 - 2 / window) ** age * self._relevance(), usable.shape)[usable]
         error = np.where(known, error, 0)[usable] / np.sqrt(share[usable])[:, None]
         past = self.record.at(usable)
+        self._usual_size = float(np.log(past.sale).mean()) if usable.any() else 0.0
         self._slopes = _fit_slopes(
             *self._clues(past, total[usable]), error.sum(axis=1), weight, usable.nonzero()[1], steps
         )
         scale = self.scale(past, total[usable])
         self._key = total[usable] / scale
         self._paths = (error / scale[:, None]).clip(max=15)
-        self._weight = weight * scale
+        self._weight = weight * scale.clip(max=np.quantile(scale, 0.99) if len(scale) else 1)
         self._bands: dict[int, tuple[Floats, Floats]] = {}
         self.origins_seen = int(usable.any(axis=0).sum())
 
@@ -163,6 +164,8 @@ class Errors:
         sale = np.where(record.sale > 0, record.sale, total / self.steps) + np.float32(1e-9)
         run, late, single = record.ratios
         first = np.maximum(_yardstick(total, sale) * run, 1e-5 * (total + sale))
+        new = 1 / np.sqrt(1 + record.count)
+        size = (np.log(sale) - self._usual_size).clip(-3, 4)
         clues = [
             np.ones_like(first),
             np.log(late / run),
@@ -170,7 +173,9 @@ class Errors:
             np.log(total / first + 0.3).clip(max=3) - 1,
             np.log(sale / first).clip(-3, 3),
             np.log((total / self.steps + 0.1 * sale) / sale).clip(max=2),
-            1 / np.sqrt(1 + record.count) - 0.25,
+            new - 0.25,
+            new * size,
+            size / 3,
         ]
         return first, np.stack(np.broadcast_arrays(*clues), axis=-1)
 
