@@ -117,7 +117,7 @@ class Series(Kind):
         """It has to match another series, even if it is declared first."""
 
     def read(self, arg: Arg, cells: Block, frame: Frame) -> Floats:
-        values = _item_rows(arg, cells, frame)
+        values = item_rows(arg, cells, frame)
         if values.shape[1] != frame.periods:
             raise size_fault(arg, cells, frame)
         return values if cells.complete else np.where(np.isnan(values), self.blank, values)
@@ -141,7 +141,7 @@ class PerPeriod(Kind):
             raise size_fault(arg, cells, frame)
         if rows == 1:
             return _shared(arg, cells)
-        return _fill(arg, _item_rows(arg, cells, frame), cells, frame)
+        return _fill(arg, item_rows(arg, cells, frame), cells, frame)
 
 
 class PerItem(Kind):
@@ -230,7 +230,7 @@ def size_fault(arg: Arg, cells: Block, frame: Frame) -> CallFault:
     return CallFault(Fault(VALUE, f"is {cells.size}, but {frame.size}", arg.name))
 
 
-def _item_rows(arg: Arg, cells: Block, frame: Frame) -> Floats:
+def item_rows(arg: Arg, cells: Block, frame: Frame) -> Floats:
     """The block with one row per item. Its faults go to the items they stand in."""
     if frame.one_series and cells.is_line:
         if cells.faults:

@@ -8,7 +8,6 @@ import numpy as np
 from numpy.typing import NDArray
 
 from engine.arrays import Floats, require
-from engine.errors import ItemErrors, LotwiseError, ShapeError
 from engine.stochastic.forecast.model import checked_horizon, fit_demand
 from engine.stochastic.forecast.ranges import Accuracy, accuracy, forecast_range
 from engine.stochastic.forecast.stock import order_now, stock_targets
@@ -254,7 +253,7 @@ DEMAND_FORECAST = WorksheetFunction[Forecasted](
         _PATTERN,
     ),
     default=("forecast",),
-    example=Example({"history": _SALES, "horizon": 2}, [[0]]),
+    example=Example({"history": _SALES, "horizon": 2}, [[21.502, 21.503], [0.81791, 0.81776]]),
     notes=Forecasted.notes,
     table=Forecasted.table,
 )
@@ -296,7 +295,7 @@ STOCK_TARGET = WorksheetFunction[Targeted](
         _PATTERN,
     ),
     default=("level",),
-    example=Example({"history": _SALES, "lead_time": 2, "fill_rate": 0.95}, [[0]]),
+    example=Example({"history": _SALES, "lead_time": 2, "fill_rate": 0.95}, [[69], [11]]),
     notes=Targeted.notes,
 )
 
@@ -347,7 +346,7 @@ ORDER_NOW = WorksheetFunction[Ordered](
     ),
     default=("quantity",),
     example=Example(
-        {"history": _SALES, "on_hand": [50, 2], "lead_time": 2, "fill_rate": 0.95}, [[0]]
+        {"history": _SALES, "on_hand": [50, 2], "lead_time": 2, "fill_rate": 0.95}, [[19], [9]]
     ),
     notes=Ordered.notes,
 )

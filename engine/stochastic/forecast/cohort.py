@@ -14,6 +14,8 @@ from engine.stochastic.forecast.projection import Paths
 from engine.stochastic.forecast.seasons import Rows, Table
 from engine.stochastic.forecast.terms import LONGEST, Terms
 
+CEILING = 4
+"""No level is more than so many times the forecast, or the most that the item ever sold in as long."""
 _RUNS = np.array([1, 2, 3, 4, 5, 7, 9, 12, 16, 21, 28, 38, 52, 70, 100, 140, 200, 280, LONGEST])
 """Errors are measured over runs of these lengths; each item takes the first that is long enough."""
 
@@ -36,6 +38,10 @@ class Cohort:
         total = ((forecast * within).sum(axis=1) * self.steps / cover).astype(np.float32)
         scale = self.errors.scale(record, total)
         batch = terms.spread(total * terms.review / self.steps)
+        # A new item may yet turn out to be among the better sellers.
+        most = np.maximum(
+            record.most, self.errors.usual_sale * self.steps * (1 + 20 / (1 + record.seen))
+        )
         return Cycles(
             forecast.astype(np.float64),
             scale.astype(np.float64),
@@ -44,6 +50,7 @@ class Cohort:
             terms.review,
             np.where(whole & (batch <= 1), 0, batch),
             whole,
+            np.ceil(CEILING * np.maximum(most, total, dtype=np.float64)),
         )
 
     def ahead(self, forecast: Floats, start: int = 0) -> Cycles:

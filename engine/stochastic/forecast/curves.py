@@ -98,6 +98,8 @@ class Cycles:
     batch: Floats
     """Ordering in batches leaves the position anywhere up to this much above the level."""
     whole: Bools
+    ceiling: Floats
+    """No level is higher."""
 
     def of(self, rows: slice) -> "Cycles":
         return Cycles(*(getattr(self, field.name)[rows] for field in fields(self)))
@@ -125,6 +127,7 @@ class Losses:
         foot = np.maximum(0, np.minimum(before - batch, top - batch))
         rising = foot + (top - foot) * np.linspace(0, 1, 8, endpoint=False)
         level = np.hstack([0 * top, rising, np.maximum(0, by_end + scale * _SAFETY)])
+        level = np.minimum(level, cycles.ceiling[:, None])
         level = np.where(cycles.whole[:, None], np.round(level), level)
         level[by_end[:, 0] <= 0] = 0
 

@@ -5,7 +5,7 @@ size of its errors, which moves with its forecast. Errors in units of that scale
 the items in bands of like forecast ÷ scale, so a slow item borrows the tail of other slow items.
 """
 
-from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
@@ -14,28 +14,33 @@ from engine.stochastic.forecast.levels import spread_sample
 from engine.stochastic.forecast.model import DemandModel
 from engine.stochastic.forecast.seasons import TINY, Rows, Table
 
+CAP = 14
+"""The largest scaled error that is planned for. Stock for freaks beyond it would never be used."""
 EDGES = 0.1 * 1.35 ** np.arange(18)
 """Of the bands of forecast ÷ scale."""
 
 
-@dataclass(frozen=True, eq=False)
-class Record:
+class Record(NamedTuple):
     """What was known of some items' errors at each of some origins: [item, origin]."""
 
     sale: Table
     """The mean of the periods with a sale, or 0 before the first."""
-    ratios: Table
-    """[kind, item, origin]: errors ÷ `_yardstick`, over the run, of late, and over one period."""
-    count: Table
+    run: Table
+    """Its errors over the run ÷ `_yardstick`."""
+    late: Table
+    """The same, of the last few runs."""
+    single: Table
+    """The same, as its errors over single periods suggest."""
+    seen: Table
     """The number of errors seen."""
+    most: Table
+    """The most that was ever sold in a run; for a younger item, pro rata."""
 
     def at(self, index: Bools | Rows | tuple[slice, slice | int]) -> "Record":
-        return Record(
-            self.sale[index], np.stack([r[index] for r in self.ratios]), self.count[index]
-        )
+        return Record(*(values[index].copy() for values in self))
 
     def flat(self) -> "Record":
-        return Record(self.sale.ravel(), self.ratios.reshape(3, -1), self.count.ravel())
+        return Record(*(values.ravel() for values in self))
 
 
 class Errors:
@@ -61,13 +66,16 @@ class Errors:
         weight = np.broadcast_to((1 - 2 / window) ** age * self._relevance(), usable.shape)[usable]
         error = np.where(known, error, 0)[usable] / np.sqrt(share[usable])[:, None]
         past = self.record.at(usable)
-        self._usual_size = float(np.log(past.sale).mean()) if usable.any() else 0.0
+        self.usual_sale = float(np.exp(np.log(past.sale).mean())) if usable.any() else 1e-9
         self._slopes = _fit_slopes(
             *self._clues(past, total[usable]), error.sum(axis=1), weight, usable.nonzero()[1], steps
         )
         scale = self.scale(past, total[usable])
         self._key = total[usable] / scale
-        self._paths = (error / scale[:, None]).clip(max=15)
+        self._paths = _capped(error / scale[:, None])
+        weight = (
+            weight * (past.seen + 1) / (past.seen + 5)
+        )  # an item's first errors are unlike its later ones
         self._weight = weight * scale.clip(max=np.quantile(scale, 0.99) if len(scale) else 1)
         self._bands: dict[int, tuple[Floats, Floats]] = {}
         self.origins_seen = int(usable.any(axis=0).sum())
@@ -81,11 +89,7 @@ class Errors:
             self.look_back(rows[part])[2].at(last)
             for part in chunks(len(rows), len(self.origins) * self.steps, 1_000_000)
         ]
-        return Record(
-            np.concatenate([p.sale for p in parts]),
-            np.concatenate([p.ratios for p in parts], axis=1),
-            np.concatenate([p.count for p in parts]),
-        )
+        return Record(*map(np.concatenate, zip(*parts, strict=True)))
 
     def scale(self, record: Record, total: Table) -> Table:
         """The size of the error to expect in a run whose forecast is `total`."""
@@ -97,7 +101,7 @@ class Errors:
         if band not in self._bands:
             centre = EDGES[0] * 1.35 ** (band - 0.5)
             far = np.abs(np.log(self._key.clip(EDGES[0] / 1.16, EDGES[-1] * 1.16) / centre))
-            enough = 300 * self.steps
+            enough = 800 * self.steps
             reach = np.partition(far, enough)[enough] if len(far) > enough else np.inf
             near = far <= np.clip(reach, 0.1501, 0.9)
             paths, weight = self._paths[near].astype(np.float64), self._weight[near]
@@ -126,8 +130,13 @@ class Errors:
         padded = np.pad(sales, ((0, 0), (0, steps)), constant_values=np.nan)
         actual = padded[:, origins[:, None] + np.arange(steps)]
         before = ((0, 0), (1, 0))
-        sold = np.pad(np.nan_to_num(sales), before).cumsum(axis=1)[:, origins]
-        sale = sold / np.pad(sales > 0, before).cumsum(axis=1, dtype=np.float32)[:, origins].clip(1)
+        sold = np.pad(np.nan_to_num(sales), before).cumsum(axis=1)
+        sale = (sold / np.pad(sales > 0, before).cumsum(axis=1, dtype=np.float32).clip(1))[
+            :, origins
+        ]
+        in_run = sold - sold[:, (np.arange(sold.shape[1]) - steps).clip(0)]
+        life = (sold > 0).cumsum(axis=1, dtype=np.float32)[:, origins].clip(1, steps)
+        most = np.maximum.accumulate(in_run, axis=1)[:, origins] * steps / life
 
         memory = 24 * (3 if self.model.pace.steps == 7 else 1)
         kinds = (steps, memory), (steps, memory / 5), (1, memory)
@@ -146,7 +155,7 @@ class Errors:
             counts.append(seen.astype(np.float32) @ fading)
             # One freak error must not raise the scale for years: the pooled tail allows for it.
             so_far = (size @ fading) / (bottoms[-1] + TINY) + 1 / (counts[-1] + 0.01) ** 2
-            size = np.minimum(size, 4 * so_far * yardstick)
+            size = np.minimum(size, 3 * so_far * yardstick)
             tops.append(size @ fading)
         own = np.stack(tops) / (np.stack(bottoms) + TINY)
         if self._usual is None:
@@ -157,15 +166,15 @@ class Errors:
         guess, lean = single * usual[0] / usual[2], 2 * steps
         run = (counts[0] * own[0] + lean * guess) / (counts[0] + lean)
         late = (counts[1] * own[1] + 2 * run) / (counts[1] + 2)
-        return forecast, actual, Record(sale, np.stack([run, late, guess]), counts[2])
+        return forecast, actual, Record(sale, run, late, guess, counts[2], most)
 
     def _clues(self, record: Record, total: Table) -> tuple[Table, Table]:
         """A first scale from the item's own errors, and what the catalogue may correct it by."""
         sale = np.where(record.sale > 0, record.sale, total / self.steps) + np.float32(1e-9)
-        run, late, single = record.ratios
+        run, late, single = record.run, record.late, record.single
         first = np.maximum(_yardstick(total, sale) * run, 1e-5 * (total + sale))
-        new = 1 / np.sqrt(1 + record.count)
-        size = (np.log(sale) - self._usual_size).clip(-3, 4)
+        new = 1 / np.sqrt(1 + record.seen)
+        size = np.log(sale / self.usual_sale).clip(-3, 4)
         clues = [
             np.ones_like(first),
             np.log(late / run),
@@ -184,6 +193,10 @@ def band_of(total: Table, scale: Table) -> Rows:
     return np.searchsorted(EDGES, total / scale)
 
 
+def _capped(paths: Table) -> Table:
+    return paths * (CAP / paths.sum(axis=1, keepdims=True).clip(CAP))
+
+
 def _yardstick(total: Table, sale: Table) -> Table:
     """Errors grow with the forecast, and with the size of a sale even when little is forecast."""
     return (total + sale) ** 0.8 * sale**0.2
@@ -196,8 +209,10 @@ def _usual_ratios(own: Table, counts: Table, steps: int) -> Table:
     single = (total[2] + 0.3 * 0.3 / (1 + counts[2].max(axis=0))) / (
         evidence[2] + 0.3 / (1 + counts[2].max(axis=0))
     )
-    unseen = single * 2**0.8 * steps**0.7 / (steps + 1) ** 0.8
-    run = (total[0] + 0.5 * unseen) / (evidence[0] + 0.5)
+    # One figure for how errors grow with the run serves all origins. If early origins had to do
+    # without it, their errors would look large, and the growth would be counted twice.
+    unseen = single[-1] * 2**0.8 * steps**0.7 / (steps + 1) ** 0.8
+    run = single / single[-1] * (total[0, -1] + 0.5 * unseen) / (evidence[0, -1] + 0.5)
     return np.stack([run, run, single]).astype(np.float32)
 
 
@@ -208,7 +223,7 @@ def _fit_slopes(
     slopes = np.zeros(clues.shape[1], np.float32)
     if not len(first):
         return slopes
-    size = np.abs(error) / first
+    size = (np.abs(error) + error / 2) / first  # it is the errors upwards that stock must meet
     # A shock that hits all items at once is one event, so items are compared within each origin.
     crowd = np.bincount(origin) + 20
     common = [(np.bincount(origin, clue - clue.mean()) / crowd)[origin] for clue in clues.T]
@@ -225,7 +240,7 @@ def _fit_slopes(
     return slopes
 
 
-def _assumed_paths(key: float, steps: int) -> Floats:
+def _assumed_paths(key: float, steps: int) -> Table:
     """Scaled errors to lean on where the record is thin.
 
     Demand is gamma, around a level that is itself uncertain, with a spread that is uncertain too.
@@ -240,4 +255,4 @@ def _assumed_paths(key: float, steps: int) -> Floats:
     shape = 1 / (0.84 * cv**2 * steps)
     error = random.gamma(shape, level / shape, (count, steps)) - mean
     error -= error.mean(axis=0)
-    return (error / np.abs(error.sum(axis=1)).mean()).clip(max=15)
+    return _capped((error / np.abs(error.sum(axis=1)).mean()).astype(np.float32))

@@ -42,6 +42,7 @@ class Paths:
     def _curves(self, cycles: Cycles, on_hand: Floats, receipts: Floats) -> Curves:
         left, demand, _ = self._follow(cycles, on_hand, receipts, lost=True)
         chance = self._chance[cycles.band]
+        np.minimum(demand, cycles.ceiling[:, None], out=demand, casting="unsafe")
         over = cycles.batch[:, None].astype(np.float32) * _EVEN
         need = demand - left - np.where(cycles.whole[:, None], np.floor(over), over)
         order = need.argsort(axis=1) + PATHS * np.arange(len(need))[:, None]

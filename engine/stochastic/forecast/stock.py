@@ -114,6 +114,9 @@ class Policy:
                 ),
                 "In the recent past, shortages were at least twice what the errors suggest, so the "
                 "fill rate may fall short.": selling & np.full(items, promised and stretch > 1.9),
+                "Its errors are so large that the fill rate would take many times what it has ever "
+                "sold, so the stock stops short of that.": (terms.goal == "item")
+                & (fill_rate < 0.995 - terms.shortfall),
                 "To serve the catalogue with the least stock, this item is to get under half its "
                 "demand from stock.": (fill_rate < 0.5)
                 & (terms.goal == "catalogue")
