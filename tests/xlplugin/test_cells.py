@@ -206,7 +206,12 @@ def test_a_gap_among_prices_is_pointed_out():
 
 
 @pytest.mark.parametrize(
-    "name", [f.name for f in all_functions().values() if "unit_cost" in (a.name for a in f.args)]
+    "name",
+    [
+        f.name
+        for f in all_functions().values()
+        if {"unit_cost", "demand"} <= {a.name for a in f.args}
+    ],
 )
 def test_every_function_with_prices_points_out_a_gap(name):
     function = all_functions()[name]

@@ -78,7 +78,7 @@ class Fitted:
 
     def __init__(self, history: Floats, season_length: float | None, group: Labels | None) -> None:
         self.model = fit_demand(history, season_length, None if group is None else group.tolist())
-        self._returns = (history < 0).any(axis=1)
+        self._returns = (history < 0).sum(axis=1) > 0
 
     def _notes(self, cautions: Sequence[str]) -> dict[int, str]:
         """A caution is a warning, unless it only says that the item does not sell."""

@@ -15,7 +15,7 @@ from engine.stochastic.forecast.seasons import Rows, Table
 from engine.stochastic.forecast.terms import LONGEST, Terms
 
 CEILING = 4
-"""No level is more than so many times the forecast, or the most that the item ever sold in as long."""
+"""No level is above this many times the forecast, or the most the item ever sold in as long."""
 _RUNS = np.array([1, 2, 3, 4, 5, 7, 9, 12, 16, 21, 28, 38, 52, 70, 100, 140, 200, 280, LONGEST])
 """Errors are measured over runs of these lengths; each item takes the first that is long enough."""
 
