@@ -14,12 +14,30 @@ from com.sun.star.lang import Locale
 from xlplugin.hosts.calc.inside import cells
 from xlplugin.hosts.calc.inside.channel import Channel
 from xlplugin.hosts.calc.inside.document import Document, press
+from xlplugin.hosts.calc.inside.wizard import open_wizard
 
 FILTERS = {".xlsx": "Calc MS Excel 2007 XML", ".ods": "calc8", ".pdf": "calc_pdf_Export"}
 
 
 def properties(**named):
     return tuple(PropertyValue(Name=name, Value=value) for name, value in named.items())
+
+
+def until(found, seconds):
+    deadline = time.monotonic() + seconds
+    while not (result := found()):
+        assert time.monotonic() < deadline, "Calc did not get there"
+        time.sleep(0.1)
+    return result
+
+
+def controls(window):
+    """Everything in a dialog, but for the entries of its long lists."""
+    control = window.getAccessibleContext()
+    yield control
+    count = control.getAccessibleChildCount()
+    for index in range(count if count < 30 else 0):
+        yield from controls(control.getAccessibleChild(index))
 
 
 class Driver:
@@ -136,6 +154,21 @@ class Driver:
         frame.activate()
         dispatcher = self.service("com.sun.star.frame.DispatchHelper")
         dispatcher.executeDispatch(frame, self.toolbar()[title], "", 0, ())
+
+    def open_wizard(self, document, seconds):
+        frame = self.documents[document].CurrentController.Frame
+        frame.activate()
+        dispatcher = self.service("com.sun.star.frame.DispatchHelper")
+        dispatcher.executeDispatch(frame, ".uno:FunctionDialog", "", 0, ())
+        until(lambda: open_wizard(self.context), seconds)
+
+    def confirm_wizard(self, document, seconds):
+        buttons = controls(open_wizard(self.context))
+        next(button for button in buttons if button.getAccessibleName() == "OK").doAccessibleAction(
+            0
+        )
+        until(lambda: not open_wizard(self.context), seconds)
+        self.service("com.sun.star.awt.Toolkit").processEventsToIdle()
 
     def press(self, document, button, command, answers):
         """The extension's own code, but with dialogs that are answered from a list."""

@@ -14,7 +14,7 @@ from openpyxl.packaging.relationship import Relationship
 from openpyxl.workbook.external_link.external import ExternalBook, ExternalDefinedName, ExternalLink
 
 from templates.reading.book import Grid
-from tests.xlplugin.hosts.calc_harness import Calc, new_profile, require_libreoffice
+from tests.xlplugin.hosts.calc_harness import PATIENCE, Calc, new_profile, require_libreoffice
 from xlplugin.cells.blocks import as_rows
 from xlplugin.functions import all_functions
 from xlplugin.hosts.calc import install
@@ -67,6 +67,17 @@ def test_whole_columns_and_rows(calc):
     assert document.read("G1:G5") == [[210], [0], [150], [0], ["#N/A"]]
     document.enter("G11:L11", "=WW_PLAN(9:9;500;2)")
     assert document.read("G11:L11") == [[0, 210, 0, 150, 0, "#N/A"]]
+
+
+def test_the_function_wizard_starts_no_search_but_its_ok_does(sheet):
+    sheet.enter("A4", '=CLSP_PLAN(A1:D1;A2;B2;1;0;999;"cost")')
+    sheet.select("A4")
+    sheet.enter("B4", "=EOQ_QTY(50;A2;4)")
+    sheet.call("open_wizard", PATIENCE)
+    sheet.write("A2", [[1]])  # typing into the wizard from outside crashes Calc
+    during = sheet.read("A4:B4")
+    sheet.call("confirm_wizard", PATIENCE)
+    assert (during, sheet.read("A4:B4")) == ([["#N/A", 5]], [[4, 5]])
 
 
 def test_a_changed_input_recalculates(sheet):

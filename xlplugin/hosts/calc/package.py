@@ -77,6 +77,7 @@ def _described(function: WorksheetFunction) -> dict[str, object]:
     return {
         "summary": function.summary,
         "arguments": [(arg.name, arg.help) for arg in function.parameters],
+        "searches": function.searches,
         "watched": [k for k, arg in enumerate(function.parameters) if blank_is_not_zero(arg)],
     }
 

@@ -20,11 +20,13 @@ from xlplugin.hosts.calc.inside.cells import ERRORS
 from xlplugin.hosts.calc.inside.channel import Child, Gone, RemoteError
 from xlplugin.hosts.calc.inside.dialogs import Dialogs
 from xlplugin.hosts.calc.inside.document import Document, press
+from xlplugin.hosts.calc.inside.wizard import open_wizard
 from xlplugin.hosts.formulas import CALC_SERVICE
 
 _SETTINGS = json.loads(Path(__file__).with_name("settings.json").read_text("utf-8"))
 _FUNCTIONS = _SETTINGS["functions"]
 _ENGLISH = Locale("en", "US", "")
+_MANY_CELLS = 200
 _worker = Child(_SETTINGS["worker"])
 _blanks = Blanks()
 
@@ -36,9 +38,16 @@ def _for_worker(argument: object) -> object:
     return argument
 
 
+def _may_take_long(name: str, arguments: tuple[object, ...]) -> bool:
+    ranges = (given for given in arguments if isinstance(given, tuple))
+    return _FUNCTIONS[name]["searches"] or any(len(r) * len(r[0]) >= _MANY_CELLS for r in ranges)
+
+
 def _calculate(
     name: str, document: Uno, arguments: tuple[object, ...]
 ) -> tuple[tuple[float | str, ...], ...]:
+    if _may_take_long(name, arguments) and open_wizard(uno.getComponentContext()):
+        return ((ERRORS["#N/A"],),)
     blank, unsure = _blanks.among(document, name, arguments, _FUNCTIONS[name]["watched"])
     cells = [None if k in blank else _for_worker(argument) for k, argument in enumerate(arguments)]
     rows = [["#N/A"]]
