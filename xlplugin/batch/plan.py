@@ -1,13 +1,13 @@
 """Planning one input with one model, be it a filled template or a planner's own files."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 
 from templates.errors import FileError
 from templates.layouts.model import Field, Layout
 from templates.layouts.read import Filled, Setting, model_of, open_files, read_input
-from templates.reading.book import Book
+from templates.reading.book import Book, Grid
 from templates.reading.cells.text import listed
 from templates.reading.files import open_book
 from templates.reading.options import ReadOptions
@@ -70,8 +70,8 @@ def plan_book(book: Book, options: PlanOptions, stages: Stages | None = None) ->
     return replace(outcome, answers=filled.answers(options.reading))
 
 
-def read_book(book: Book, options: PlanOptions) -> tuple[Job, Filled]:
-    """The book's model, and its input with the options' values."""
+def read_book(book: Book, options: PlanOptions, loose: Sequence[Grid] = ()) -> tuple[Job, Filled]:
+    """The book's model, and its input with the options' values. `loose` are unnamed tables."""
     own = model_of(book)
     model = options.model or own or LOT_SIZING
     if model not in JOBS and model == own:
@@ -80,15 +80,15 @@ def read_book(book: Book, options: PlanOptions) -> tuple[Job, Filled]:
         raise FileError(f'There is no model "{model}". --model takes {", ".join(JOBS)}.')
     layout, reading = JOBS[model].layout, options.reading
     given, files = _given(layout, options), open_files(options.files, reading)
-    if own != model and (filled := read_rates(layout, book, reading, files)):
+    if own != model and (filled := read_rates(layout, book, reading, files, loose)):
         return JOBS[model], filled.given(given)
-    filled = read_input(layout, book, reading, files)
+    filled = read_input(layout, book, reading, files, loose)
     if own != model and "holding_rate" in (*given, *filled.items.columns):
         # A price column is used only for a holding rate, so only then is it looked for.
         items = replace(layout.items, unwritten=(*layout.items.unwritten, _PRICE))
         if options.price_column:
             reading = reading.answered(("--column", f"{_PRICE.name}={options.price_column}"))
-        filled = read_input(replace(layout, items=items), book, reading, files)
+        filled = read_input(replace(layout, items=items), book, reading, files, loose)
     return JOBS[model], filled.given(given)
 
 

@@ -1,6 +1,6 @@
 """A sales file for a model that takes a rate of demand: its mean and deviation by item."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from statistics import fmean, stdev
 
@@ -8,7 +8,7 @@ from templates.errors import FileError
 from templates.layouts.gather import wanted_of
 from templates.layouts.model import Field, Layout
 from templates.layouts.read import Filled, read_input
-from templates.reading.book import Book
+from templates.reading.book import Book, Grid
 from templates.reading.options import ReadOptions
 from templates.reading.periods.timeline import Timeline
 from templates.reading.roles.sheets import header_of, shown_sheets
@@ -21,7 +21,11 @@ _DEVIATION = "demand_sd"
 
 
 def read_rates(
-    layout: Layout, book: Book, options: ReadOptions, files: Mapping[str, Book]
+    layout: Layout,
+    book: Book,
+    options: ReadOptions,
+    files: Mapping[str, Book],
+    loose: Sequence[Grid] = (),
 ) -> Filled | None:
     """None if the model takes a series, or the book has the rates themselves or no sales."""
     names = [each.name for each in layout.items.columns if each.name in (*_MEANS, _DEVIATION)]
@@ -34,7 +38,7 @@ def read_rates(
         wanted.known.name(text) in _MEANS for h in headers for text in h.headings
     ):
         return None
-    filled = read_input(replace(layout, items=sales), book, options, files)
+    filled = read_input(replace(layout, items=sales), book, options, files, loose)
     return replace(filled, items=_as_rates(in_periods(filled.items), names))
 
 
