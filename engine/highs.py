@@ -76,6 +76,7 @@ def solve_mip(
     ranges: tuple[Floats, Floats] | None = None,
     presolve: bool = True,
     cutoff: float = np.inf,
+    gap: float = 0.0,
     nodes: int | None = None,
     quick: bool = False,
     start: Floats | None = None,
@@ -90,7 +91,7 @@ def solve_mip(
 
     if deadline.passed or not cost.size:
         return MipSolution(None, -np.inf, finished=False)
-    options = {"time_limit": deadline.remaining, "mip_rel_gap": 0.0, "node_limit": nodes}
+    options = {"time_limit": deadline.remaining, "mip_rel_gap": gap, "node_limit": nodes}
     # On a large model, presolve and the first heuristics run for seconds past any time limit.
     large = cost.size > _LARGE_MODEL
     options["presolve"] = presolve and not large
@@ -111,7 +112,7 @@ def solve_mip(
             result = search(options=options)
     # scipy gives a model that HiGHS rejects the same status as an infeasible one.
     none = result.status == 2 and "infeasible" in result.message.lower()
-    bound = result.fun if result.success else result.mip_dual_bound
+    bound = result.fun if result.success and not gap else result.mip_dual_bound
     if result.x is None or bound is None:
         bound = np.inf if none else -np.inf
     finished = bool(result.success or none)

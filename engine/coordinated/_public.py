@@ -8,6 +8,13 @@ from engine.coordinated.cyclic_schedule import MachinePlan, Schedule, elsp_plan
 from engine.coordinated.dynamic_joint import JointPlan, JointResult, joint_problem, plan_jointly
 from engine.coordinated.economic_lot.eoq import EconomicOrder, economic_order
 from engine.coordinated.economic_lot.queueing import QueueLot, queue_lot
+from engine.coordinated.purchase import (
+    PurchasePlan,
+    PurchaseResult,
+    evaluate_purchase,
+    plan_purchase,
+    purchase_problem,
+)
 
 __all__ = [
     "CapacityPlan",
@@ -17,16 +24,21 @@ __all__ = [
     "JointResult",
     "MachinePlan",
     "MultiplesPolicy",
+    "PurchasePlan",
+    "PurchaseResult",
     "QueueLot",
     "Schedule",
     "capacity_problem",
     "economic_order",
     "elsp_plan",
+    "evaluate_purchase",
     "joint_problem",
     "jrp_multiples",
     "plan_capacity",
     "plan_jointly",
+    "plan_purchase",
     "power_of_two",
+    "purchase_problem",
     "queue_lot",
     "roundy_jrp",
 ]

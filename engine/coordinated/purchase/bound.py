@@ -1,19 +1,183 @@
-"""Lower bounds, by charging the items for the supplier's terms instead of imposing them."""
+"""Lower bounds, by charging the items for the supplier's terms instead of imposing them.
 
+At any charges, the items' cheapest plans and the supplier's cheapest calendar together cost no
+more than a real plan. The charges are raised where the two disagree (a Lagrangian relaxation).
+"""
+
+from collections.abc import Iterator
 from dataclasses import replace
+from itertools import count
+from math import ceil
+from typing import NamedTuple
 
+import numpy as np
+
+from engine.arrays import Bools, Floats, chunks
+from engine.coordinated.purchase.calendar import Calendar, Calendars
 from engine.coordinated.purchase.evaluation import trucks_for
+from engine.coordinated.purchase.exact import exactly
 from engine.coordinated.purchase.ladder import Ladder, relaxed
 from engine.coordinated.purchase.lines import Lines
+from engine.evidence import Deadline
+
+_VALUE, _LOAD, _ITEMS = range(3)
+"""The rows of a table of charges, with a column per slot. Each item has a row, for a line."""
+
+_FIRST_STEP, _LAST_STEP = 0.5, 0.003
+"""As shares of a typical order's cost. They only set the pace: no bound depends on them."""
 
 
 def floor(lines: Lines) -> float:
-    """A bound for the price of one plan: each item pays a share of every order, by its size."""
+    """A bound for the price of one plan: each item pays a share of every order."""
     terms, loose = lines.terms, relaxed(lines)
-    size = lines.carry.mean(axis=1) * lines.least[:, -1]
-    share = size / size.sum() if size.any() else size
-    setup = lines.setup + share[:, None] * (terms.joint * ~terms.forced)
+    setup = lines.setup + shares(loose, terms.joint.mean())[:, None] * terms.joint * ~terms.forced
     items = Ladder(loose).cheapest(replace(loose, setup=setup))[1].sum()
-    load = (lines.least[:, -1] * lines.weight).sum() + terms.load.sum(keepdims=True)
-    trucks = terms.truck_cost * trucks_for(load, terms.capacity).item()
-    return max(0.0, float(items + terms.joint[terms.forced].sum() + trucks + lines.constant))
+    trucks = trucks_for(lines.so_far(lines.weight, terms.load)[-1:], terms.capacity).item()
+    shared = terms.joint[terms.forced].sum() + terms.truck_cost * trucks
+    return max(0.0, float(items + shared + lines.constant))
+
+
+def shares(lines: Lines, joint_cost: float) -> Floats:
+    """Of the joint cost, such that those who pay would, at a steady rate, all choose one cycle."""
+    slots = lines.shape[1]
+    rate = lines.carry.mean(axis=1) * lines.least[:, -1] / (2 * slots)
+    some = np.flatnonzero(rate > 0)
+    paid = np.zeros(lines.shape[0])
+    if some.size:
+        setup = np.where(lines.open, lines.setup, 0.0).max(axis=1)[some]
+        rate, lasts = rate[some], slots * lines.smallest[some] / lines.least[some, -1]
+        order = np.maximum(setup / rate, lasts**2).argsort(kind="stable")
+        some, setup, rate, lasts = some[order], setup[order], rate[order], lasts[order]
+        squared = (joint_cost + setup.cumsum()) / rate.cumsum()
+        payers = max(1, int(np.append(np.maximum(setup / rate, lasts**2) > squared, True).argmax()))
+        paid[some[:payers]] = np.maximum(squared[payers - 1] * rate - setup, 0.0)[:payers]
+    return paid / (paid.sum() or 1.0)
+
+
+class Point(NamedTuple):
+    """Charges, and the supplier's answer to them."""
+
+    charges: Floats
+    bound: float
+    """True only if the ladder is exact."""
+    calendar: Calendar
+
+    @property
+    def placed(self) -> Bools:
+        return np.asarray(self.calendar.placed.any(axis=1))
+
+    @property
+    def trucks(self) -> Floats | None:
+        return self.calendar.trucks.sum(axis=1) if self.calendar.trucks.any() else None
+
+
+class Relaxation:
+    """Orders with few trucks and those with more are two kinds, with charges of their own.
+
+    That keeps a single truck from meeting the minimum value only on average with larger orders.
+    """
+
+    def __init__(self, lines: Lines, plan: Floats) -> None:
+        """A good `plan` sets the scale of the steps."""
+        terms, self.calendars = lines.terms, Calendars(lines)
+        value, load, placed = lines.totals(plan)
+        usual = trucks_for(load[placed], terms.capacity).mean()
+        two_kinds = self.calendars.counts_trucks and usual <= 4 and lines.least.size < 30_000
+        self.splits = np.array([max(1, ceil(usual) - 1)] * int(two_kinds), dtype=np.intp)
+        self.kinds = kinds = len(self.splits) + 1
+        self.whole, self.ladder = lines, Ladder(lines, plan, kinds)
+        self.lines = split = self.ladder.lines
+        self.hurried = False
+
+        own = np.maximum(lines.own_costs(plan), 0.0)
+        own += (terms.joint[placed].sum() + terms.truck_cost * usual) / (4 * len(own))
+        per_value = own.sum() / value.sum() if terms.min_value else 0.0
+        per_load = own.sum() / (load.sum() or 1.0) if self.calendars.counts_trucks else 0.0
+        self.steps = np.append([per_value, per_load], own / placed.sum())[:, None]
+        toll = terms.truck_cost / terms.capacity if terms.capacity else 0.0
+        self.start = np.zeros((_ITEMS + len(own), split.shape[1]))
+        self.start[_LOAD] = toll
+        self.start[_ITEMS:] = shares(lines, terms.joint.mean())[:, None] * split.terms.joint
+        # Neither a unit that is left over nor one more truck may earn money.
+        self.highest = np.full(self.start.shape, np.inf)
+        self.highest[_VALUE], self.highest[_LOAD, kinds - 1 :: kinds] = 1 - 1e-9, toll
+
+    @property
+    def pace(self) -> float:
+        """The seconds of one round on an ordinary machine, as `proving_time` is of `proven`."""
+        return self.lines.shape[1] * (4e-5 * len(self.ladder.runs) + 1.2e-8 * self.ladder.size)
+
+    @property
+    def proving_time(self) -> float:
+        unsure = ~self.ladder.exact
+        return self.pace + 2e-5 * self.lines.shape[1] * np.isfinite(self.lines.start[unsure]).sum()
+
+    def ascent(self, rounds: int, deadline: Deadline) -> Iterator[Point]:
+        """Steps that shrink over the rounds, or faster if need be to end by the deadline."""
+        charges = self.start
+        mean, square, done = np.zeros(charges.shape), 0.0, 0.0
+        for turn in count(1):
+            priced, calendar = self._priced(charges)
+            orders, costs = self.ladder.cheapest(priced)
+            yield Point(charges, costs.sum() + calendar.cost + priced.constant, calendar)
+            done += 1 / max(rounds, 1)
+            if (late := 1.25 * (0.8 - deadline.remaining / deadline.seconds) + 0.01) > done:
+                done, self.hurried = late, True
+            if done >= 1:
+                return
+            slope = self._slope(orders, calendar)
+            mean += 0.2 * (slope - mean)
+            square += max(0.01, 1 / turn) * ((slope * slope).mean(axis=1, keepdims=True) - square)
+            first = _FIRST_STEP * min(1.0, rounds / 200)
+            step = first * (_LAST_STEP / _FIRST_STEP) ** (done * min(1.0, 0.5 + rounds / 400))
+            charges = charges + step * self.steps * mean / (np.sqrt(square) + 1e-300)
+            charges = np.clip(charges, 0.0, self.highest)
+
+    def proven(self, point: Point, deadline: Deadline) -> float:
+        """The true bound at these charges. Items that time does not reach lose their limits."""
+        priced, calendar = self._priced(point.charges)
+        costs, unsure = self.ladder.cheapest(priced)[1], ~self.ladder.exact
+        waiting = np.flatnonzero(unsure)
+        took = 0.0
+        for run in chunks(len(waiting), priced.price[0].size, 4_000):
+            if (left := deadline.remaining) <= took + self.pace:
+                self.hurried = True
+                break
+            some = priced.take(waiting[run])
+            orders, hard = exactly(some)
+            costs[waiting[run]] = np.minimum(costs[waiting[run]], some.item_costs(orders))
+            unsure[waiting[run]] = hard | ~some.keeps(orders)
+            took = left - deadline.remaining
+        if unsure.any():
+            costs[unsure] = Ladder(relaxed(priced.take(np.flatnonzero(unsure)))).cheapest()[1]
+        return float(costs.sum()) + calendar.cost + priced.constant
+
+    def charged(self, point: Point) -> Lines:
+        """The lines with the charges on value and load of the orders in the point's calendar."""
+        column = self.kinds * np.arange(len(point.placed)) + point.calendar.placed.argmax(axis=1)
+        return _charged(self.whole, point.charges[:, column])
+
+    def _priced(self, charges: Floats) -> tuple[Lines, Calendar]:
+        """The items' problem at these charges, and the supplier's answer to them."""
+        lines, terms = self.lines, self.lines.terms
+        refund, toll = charges[_VALUE], charges[_LOAD]
+        order = terms.joint - charges[_ITEMS:].sum(axis=0)
+        order += refund * (terms.min_value - terms.value) + toll * terms.load
+        truck = (terms.truck_cost - toll * terms.capacity).reshape(-1, self.kinds)
+        truck[:, -1] = np.maximum(truck[:, -1], 0.0)
+        calendar = self.calendars.cheapest(order.reshape(truck.shape), truck, self.splits)
+        return replace(_charged(lines, charges), setup=lines.setup + charges[_ITEMS:]), calendar
+
+    def _slope(self, orders: Floats, calendar: Calendar) -> Floats:
+        """By how much the items and the calendar disagree."""
+        lines, terms, placed = self.lines, self.lines.terms, calendar.placed.ravel()
+        value = (lines.paid(orders) * orders).sum(axis=0)
+        load = (lines.weight[:, None] * orders).sum(axis=0) + terms.load * placed
+        lacking = (terms.min_value - terms.value) * placed - value
+        over = load - terms.capacity * calendar.trucks.ravel()
+        return np.vstack([lacking, over, (orders > 0) - placed])
+
+
+def _charged(lines: Lines, charges: Floats) -> Lines:
+    toll = lines.weight[:, None] * charges[_LOAD]
+    return replace(lines, price=lines.price * (1 - charges[_VALUE])[:, None] + toll[:, :, None])

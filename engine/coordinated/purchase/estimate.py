@@ -40,18 +40,13 @@ class Estimate:
         slots = lines.shape[1]
         price = lines.paid(alone).mean(axis=1)
         self.by_value, self.by_load = Shifting(lines, price), Shifting(lines, lines.weight)
-        avoidable = lines.item_costs(alone) - (lines.carry * lines.least).sum(axis=1)
-        avoidable -= lines.price[:, :, -1].min(axis=1) * lines.least[:, -1]
-        picked, times = _sample(avoidable, max(4, min(sample, _LOTS // (slots + 1) ** 2)))
+        most = max(4, min(sample, _LOTS // (slots + 1) ** 2))
+        picked, times = _sample(lines.own_costs(alone), most)
         self.lots = _lots(lines.take(picked)) * times
-
-        def summed(measure: Floats, fixed: Floats) -> Floats:
-            return np.append(0.0, (lines.least * measure[:, None]).sum(axis=0) + fixed.cumsum())
-
-        self.value = summed(price, lines.terms.value)
-        self.load = summed(lines.weight, lines.terms.load)
+        self.value = lines.so_far(price, lines.terms.value)
+        self.load = lines.so_far(lines.weight, lines.terms.load)
         self.period = np.append(lines.terms.period, lines.terms.period[-1] + 1)
-        self.furthest = _furthest(lines)
+        self.furthest = np.append(lines.furthest, slots)
         self.capped = lines.take(np.flatnonzero(lines.largest < lines.least[:, -1])[:sample])
 
     def costs(self, patterns: Bools) -> Floats:
@@ -153,12 +148,3 @@ def _lots(lines: Lines) -> Floats:
     lots = np.zeros((slots + 1, slots + 1, items))
     lots[:-1] = np.where(size > 0, np.where(need > most + lines.noise, BARRED, best), 0.0)
     return lots
-
-
-def _furthest(lines: Lines) -> Ints:
-    """For each slot, the latest that the next order can be under the stock limits."""
-    slots = lines.shape[1]
-    some = lines.take(np.flatnonzero(np.isfinite(lines.most).any(axis=1)))
-    most = some.most + some.noise[:, None]
-    reach = [(some.least <= most[:, k, None]).sum(axis=1).min(initial=slots) for k in range(slots)]
-    return np.array([*reach, slots])

@@ -33,6 +33,8 @@ class PurchasePlan(Balanced):
     setup_cost: Floats
     """Per item, like `holding_cost`."""
     holding_cost: Floats
+    spare_value: Floats
+    """Per item, what is paid for units beyond those needed, which are left at the end."""
     joint_cost: float
     truck_cost: float
 
@@ -79,16 +81,20 @@ def evaluate_purchase(problem: PurchaseProblem, orders: ArrayLike) -> PurchasePl
     missing = problem.safety_stock - stock
     load = (released * problem.unit_load[:, None]).sum(axis=0)
     trucks = trucks_for(load, problem.truck_capacity)
+    prices = problem.prices(released) * lines
+    chosen = released * np.isnan(problem.fixed_orders)
+    spare = np.clip(chosen.cumsum(axis=1) - problem.need[:, -1:], 0.0, chosen)
     return PurchasePlan(
         released,
         shifted(released, -items.lead),
         balance,
         np.where(missing > noise, missing, 0.0),
-        problem.prices(released) * lines,
+        prices,
         load,
         trucks,
         (items.lots.setup_cost * lines).sum(axis=1),
         (items.lots.holding_cost * stock).sum(axis=1),
+        (np.where(spare > noise, spare, 0.0) * prices).sum(axis=1),
         float(problem.joint_cost[lines.any(axis=0)].sum()),
         float(problem.truck_cost * trucks.sum()),
     )

@@ -6,22 +6,23 @@ limits. For an item with few packs, or with no minimum, maximum or break, that l
 """
 
 from dataclasses import replace
+from itertools import pairwise
 
 import numpy as np
 
 from engine.arrays import Bools, Floats, Ints, chunks
 from engine.coordinated.purchase.lines import Lines, leanest
 
-_RUNGS = 16_384
+_RUNGS = 8_000
 """Handled at one time, so that the working arrays stay in the processor's cache."""
 
 
 class Ladder:
-    """For `lines` at any prices. `known` orders are added to the rungs, so none are worse."""
+    """For `lines.split(parts)` at any prices. `known` orders are among those it can find."""
 
-    def __init__(self, lines: Lines, known: Floats | None = None) -> None:
-        self.lines = lines
+    def __init__(self, lines: Lines, known: Floats | None = None, parts: int = 1) -> None:
         rungs, self.exact = _rungs(lines, known)
+        self.lines = lines = lines.split(parts)
         count = (rungs < np.inf).sum(axis=1)
         order = count.argsort(kind="stable")
         self.runs: list[tuple[Ints, _Run]] = []
@@ -101,6 +102,11 @@ class _Run:
         self.held = np.where(
             (rungs >= least - noise) & (rungs <= most + noise), carry * rungs, np.inf
         )
+        self.first = [
+            0,
+            *(rungs < least - noise).sum(axis=2).min(axis=1).clip(max=width - 1).tolist(),
+        ]
+        """For each slot, the lowest rung that any of the items can be on."""
 
         # A line that ends on a rung starts on one of those from `low` to just before `high`.
         low = self._below(rungs - self.largest, strictly=True)
@@ -132,32 +138,37 @@ class _Run:
         # What every unit pays would blur near ties, so it is charged at the end.
         common = price[:, -1:, -1:]
         price = price - common
-        best = np.empty((slots + 1, items, width))
+        best = np.full((slots + 1, items, width), np.inf)
         best[0] = np.where(rungs == 0, 0.0, np.inf)
         lowest = np.full((self.levels or 1, items, width + 1), np.inf)
-        for k in range(slots):
-            after = best[k]
+        for k, (low, high) in enumerate(pairwise(self.first)):
+            before, after = best[k, :, low:], best[k, :, high:]
             for tier, (one, other) in enumerate(self.places):
-                paid = price[:, k, tier, None] * rungs
+                paid = price[:, k, tier, None] * rungs[:, low:]
                 if self.levels:
-                    lowest[0, :, 1:] = best[k] - paid
-                    for level in range(1, self.levels):
-                        below, half = lowest[level - 1], 1 << (level - 1)
-                        np.minimum(
-                            below[:, 1:-half], below[:, 1 + half :], out=lowest[level, :, 1:-half]
-                        )
-                    ordered = np.minimum(lowest.take(one), lowest.take(other))
+                    ordered = self._least_within(lowest, best[k] - price[:, k, tier, None] * rungs)
+                    ordered = np.minimum(ordered.take(one[:, high:]), ordered.take(other[:, high:]))
                 else:
-                    np.minimum.accumulate(best[k] - paid, axis=1, out=lowest[0, :, 1:])
-                    ordered = lowest.take(one)
-                ordered += paid
+                    np.minimum.accumulate(before - paid, axis=1, out=lowest[0, :, low + 1 :])
+                    ordered = lowest.take(one[:, high:])
+                ordered += paid[:, high - low :]
                 ordered += setup[:, k, None]
                 after = np.minimum(after, ordered, out=ordered)
-            np.add(after, self.held[k], out=best[k + 1])
+            np.add(after, self.held[k, :, high:], out=best[k + 1, :, high:])
+            if high > low:
+                lowest[0, :, : high + 1] = np.inf
         final = best[-1] + common[:, 0] * rungs
         costs = final.min(axis=1)
         at = (final <= (costs + 1e-13 * np.abs(costs))[:, None]).argmax(axis=1)
         return self._traced(best, price, at, costs < np.inf), costs
+
+    def _least_within(self, table: Floats, values: Floats) -> Floats:
+        """Level j of the table gets the least of the 2 ** j values from each place on."""
+        table[0, :, 1:] = values
+        for level in range(1, self.levels):
+            below, half = table[level - 1], 1 << (level - 1)
+            np.minimum(below[:, 1:-half], below[:, 1 + half :], out=table[level, :, 1:-half])
+        return table
 
     def _traced(self, best: Floats, price: Floats, at: Ints, solved: Bools) -> Floats:
         """Back from each item's last rung, through the choices that gave its values."""

@@ -16,6 +16,7 @@ from engine.coordinated.purchase.evaluation import SLACK, evaluate_purchase, tru
 from engine.coordinated.purchase.problem import PurchaseProblem
 from engine.dynamic.mrp.grid import tidy
 from engine.dynamic.mrp.netting import shifted
+from engine.ordering import content_order
 
 
 @dataclass(frozen=True, eq=False)
@@ -86,6 +87,17 @@ class Lines:
         """The slot by which there has to be an order, or the number of slots if there is none."""
         return int(np.append(self.least.any(axis=0) | self.terms.forced, True).argmax())
 
+    @cached_property
+    def furthest(self) -> Ints:
+        """For each slot, the latest that the next order can be under the stock limits."""
+        limited, slots = np.isfinite(self.most).any(axis=1), self.shape[1]
+        least, most = self.least[limited], (self.most + self.noise[:, None])[limited]
+        return np.array([(least <= at[:, None]).sum(axis=1).min(initial=slots) for at in most.T])
+
+    def so_far(self, measure: Floats, fixed: Floats) -> Floats:
+        """The least value or load that is released before each slot, and in all."""
+        return np.append(0.0, (self.least * measure[:, None]).sum(axis=0) + fixed.cumsum())
+
     def take(self, items: slice | Ints) -> "Lines":
         """Some of the items, as if the others did not exist."""
         names = list(self.__dataclass_fields__)[2:]
@@ -115,6 +127,22 @@ class Lines:
             most=np.minimum.reduceat(self.most, slots, axis=1),
         )
 
+    def split(self, parts: int) -> "Lines":
+        """With so many slots in place of each, of which the last bears its holding and needs."""
+        if parts == 1:
+            return self
+        slots, last = np.divmod(np.arange(parts * self.shape[1]), parts)
+        last = last == parts - 1
+        return replace(
+            self,
+            terms=self.terms.at(slots),
+            price=self.price[:, slots],
+            setup=self.setup[:, slots],
+            carry=self.carry[:, slots] * last,
+            least=np.where(last, self.least[:, slots], self.least[:, slots - 1] * (slots > 0)),
+            most=self.most[:, slots],
+        )
+
     def spread(self, slots: Ints, orders: Floats) -> Floats:
         """Orders in some slots, as a table of all."""
         table = np.zeros(self.shape)
@@ -140,6 +168,11 @@ class Lines:
         lines = np.where(orders > 0, self.setup, 0.0) + self.paid(orders) * orders
         return (lines + self.carry * orders.cumsum(axis=1)).sum(axis=1)
 
+    def own_costs(self, orders: Floats) -> Floats:
+        """Each item's cost beyond that of its needs, bought just in time at its lowest price."""
+        needs = self.price[:, :, -1].min(axis=1) * self.least[:, -1]
+        return self.item_costs(orders) - needs - (self.carry * self.least).sum(axis=1)
+
     def totals(self, orders: Floats) -> tuple[Floats, Floats, Bools]:
         """Each slot's value and load, and whether anything is released in it."""
         value = self.terms.value + (self.paid(orders) * orders).sum(axis=0)
@@ -162,6 +195,11 @@ class Lines:
             return np.inf
         shared = terms.joint * placed + terms.truck_cost * trucks_for(load, terms.capacity)
         return float(self.item_costs(orders).sum() + shared.sum()) + self.constant
+
+    def counted(self, releases: Floats) -> Floats:
+        """These items' rows of a table of releases without fixed lines, as orders."""
+        orders = releases[:, self.terms.period] / self.unit[:, None]
+        return np.where(self.whole[:, None], np.rint(orders), orders)
 
     def quantities(self, problem: PurchaseProblem, orders: Floats) -> Floats:
         """As the problem's own table of releases, with the fixed lines."""
@@ -212,8 +250,8 @@ def lines_of(problem: PurchaseProblem, lenient: Ints | None = None) -> Lines:
     holding = np.broadcast_to(items.lots.holding_cost, problem.shape)
     carry = shifted(holding, items.lead) * unit
     # Stock is linear in the sums from `least` up, as a shortage leaves no choice.
-    leanest = problem.balance(problem.fixed) + shifted(least * unit, -items.lead)
-    fixed_costs = (holding * np.maximum(leanest, 0.0) - carry * least).sum(axis=1)
+    balance = problem.balance(problem.fixed) + shifted(least * unit, -items.lead)
+    fixed_costs = (holding * np.maximum(balance, 0.0) - carry * least).sum(axis=1)
     fixed_costs += idle.setup_cost + idle.purchase_cost
     start = counted(start)
     size = least[:, -1] + start.max(axis=1, where=start < np.inf, initial=1.0)
@@ -230,8 +268,9 @@ def lines_of(problem: PurchaseProblem, lenient: Ints | None = None) -> Lines:
         ahead(least, largest, free),
         _most(problem, unit, whole),
     ]
-    keys = np.hstack([array.reshape(len(unit), -1) for array in (*arrays, idle.line_value)])
-    row = np.lexsort(keys.T)
+    row = content_order(
+        len(unit), *arrays, idle.line_value, problem.fixed * problem.unit_load[:, None]
+    )
     load = (problem.fixed * problem.unit_load[:, None])[row].sum(axis=0)
     terms = Terms(
         np.arange(problem.shape[1]),

@@ -1,5 +1,6 @@
 """The lines as a mixed-integer programme for HiGHS: all of a small problem, or a part of any."""
 
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
@@ -8,8 +9,8 @@ from numpy.typing import ArrayLike
 from engine.arrays import Floats, Ints
 from engine.coordinated.purchase.evaluation import trucks_for
 from engine.coordinated.purchase.lines import Lines
-from engine.evidence import Deadline
-from engine.silence import silence
+from engine.evidence import Deadline, load_scipy
+from engine.highs import solve_mip
 
 _CUT_SLOTS = 6
 _BELOW_BREAK = 1 - 1e-7
@@ -20,7 +21,7 @@ class Solved(NamedTuple):
     orders: Floats | None
     bound: float
     """Infinite if no plan exists."""
-    finished: bool
+    timed_out: bool
 
 
 class Model:
@@ -28,6 +29,7 @@ class Model:
 
     def __init__(self, lines: Lines, trucks: Floats | None = None) -> None:
         """With `trucks`, every slot is used and has at most so many."""
+        load_scipy()
         self.lines, terms = lines, lines.terms
         self.columns: list[Floats] = []
         self.entries: list[tuple[Ints, Ints, Floats]] = []
@@ -119,49 +121,48 @@ class Model:
             self.entries.append((row[factor != 0], column[factor != 0], factor[factor != 0]))
 
     def solve(
-        self,
-        deadline: Deadline,
-        to_beat: float,
-        *,
-        nodes: int | None = None,
-        gap: float = 0.0,
-        proving: bool = False,
+        self, deadline: Deadline, known: Floats | None, *, gap: float, nodes: int | None = None
     ) -> Solved:
-        """Search below `to_beat`. Only a search that is `proving` gives a bound."""
-        from scipy.optimize import milp
+        """Search on from `known` orders. A search with a limit on `nodes` proves nothing."""
         from scipy.sparse import csr_array
 
         rows, columns, factors = map(np.concatenate, zip(*self.entries, strict=True))
         places = np.array([rows, columns], dtype=np.int32)  # scipy 1.14 takes no wider index
         matrix = csr_array((factors * 1.0, tuple(places)), (self.height, self.width))
-        constraints = (matrix, *np.hstack(self.sides))
+        floor, ceiling = np.hstack(self.sides)
         cost, low, high, whole = np.hstack(self.columns)
-        money = (to_beat if 0 < to_beat < np.inf else np.abs(cost).max()) / 1e4 or 1.0
-        if deadline.passed:
-            return Solved(None, 0.0, finished=False)
-        # Presolve has cut off the optimum of a model with packs, so no proof relies on it.
-        options = {"time_limit": deadline.remaining, "mip_rel_gap": gap, "node_limit": nodes}
-        options["presolve"] = not proving
-        # A little above the known plan, so that a search that loses it is seen to be wrong.
-        hints = {"objective_bound": to_beat / money * (1 + 1e-5)}
-        with silence():
-            model = {"integrality": whole, "bounds": (low, high), "constraints": constraints}
-            try:
-                result = milp(cost / money, **model, options=options | hints)
-            except AttributeError:  # a hint that this scipy has heard of but cannot set
-                result = milp(cost / money, **model, options=options)
-            if result.x is None:
-                # scipy gives a model that HiGHS rejects the same status as an infeasible one.
-                none = result.status == 2 and "infeasible" in result.message.lower()
-                none &= proving and to_beat == np.inf
-                return Solved(None, np.inf if none else 0.0, finished=none)
-            values = result.x
-            if not self.lines.whole.all():  # again with the whole numbers fixed, to lose the slack
-                ends = [np.where(whole, np.rint(values), end) for end in (low, high)]
-                vertex = milp(cost / money, bounds=ends, constraints=constraints).x
-                values = values if vertex is None else vertex
-        bound = (result.mip_dual_bound or 0.0) * money if proving else 0.0
-        return Solved(self._orders(values), bound, finished=result.status == 0)
+        typical = np.abs(cost).max() if known is None else self.lines.cost(known)
+        money = abs(typical) / 1e5 or 1.0
+        search = partial(solve_mip, cost / money, matrix, (floor, ceiling))
+        found = search(
+            whole > 0,
+            deadline,
+            ranges=(low, high),
+            presolve=nodes is not None,  # it has cut off the optimum of a model with packs
+            gap=gap,
+            nodes=nodes,
+            start=None if known is None else self._values(known),
+        )
+        bound = found.bound * money if nodes is None else -np.inf
+        timed_out, values = not found.finished and deadline.remaining < 0.02, found.values
+        if values is None:
+            return Solved(None, bound, timed_out)
+        if not self.lines.whole.all():  # again with the whole numbers fixed, to lose their slack
+            low, high = (np.where(whole, np.rint(values), end) for end in (low, high))
+            vertex = search(whole < 0, Deadline(1.0), ranges=(low, high)).values
+            values = values if vertex is None else vertex
+        return Solved(self._orders(values), bound, timed_out)
+
+    def _values(self, orders: Floats) -> Floats:
+        """The variables of these orders, in the order in which they were made."""
+        lines = self.lines
+        tier = (orders[:, :, None] >= lines.start[:, None, 1:] * (1 - 5e-13)).sum(axis=2)
+        placed = (tier[:, :, None] == np.arange(lines.start.shape[1])) & (orders > 0)[:, :, None]
+        _, load, used = lines.totals(orders)
+        spare = np.maximum(orders.cumsum(axis=1) - lines.least, 0.0)
+        trucks = trucks_for(load, lines.terms.capacity)
+        parts = (placed * orders[:, :, None], placed, used, spare, np.ones(1), trucks)
+        return np.concatenate([part.ravel() for part in parts])[: self.width]
 
     def _orders(self, values: Floats) -> Floats:
         sizes = np.clip(values[self.size], self.start, self.top) * np.rint(values[self.placed])

@@ -1,11 +1,12 @@
 """From a problem and a method's name to a checked plan with its evidence."""
 
-from dataclasses import dataclass
+from collections.abc import Mapping
+from dataclasses import dataclass, field
 from functools import cached_property
 
 import numpy as np
 
-from engine.arrays import Floats, Ints, single
+from engine.arrays import ROUNDING, Floats, Ints, single
 from engine.coordinated.purchase.bound import floor
 from engine.coordinated.purchase.causes import contradictions, no_plan, out_of_reach, overstocked
 from engine.coordinated.purchase.evaluation import PurchasePlan, broken_terms, evaluate_purchase
@@ -13,11 +14,12 @@ from engine.coordinated.purchase.exact import exactly
 from engine.coordinated.purchase.ladder import Ladder
 from engine.coordinated.purchase.lines import Lines, lines_of
 from engine.coordinated.purchase.problem import PurchaseProblem
-from engine.coordinated.purchase.proving import any_plan, prove
+from engine.coordinated.purchase.proving import Proof, any_plan
 from engine.coordinated.purchase.reasons import reasons_for
 from engine.coordinated.purchase.search import Search
+from engine.coordinated.purchase.special import solved_simply
 from engine.errors import InfeasibleError, InputError, ItemErrors, LimitError, TimeLimitError
-from engine.evidence import Deadline, Progress, Status, relative_gap, status_of
+from engine.evidence import OPTIMAL_GAP, Deadline, Progress, Status, relative_gap, status_of
 
 METHODS = ("optimal", "quick", "cycle", "erp")
 
@@ -31,12 +33,32 @@ class PurchaseResult:
     plan: PurchasePlan
     bound: float
     timed_out: bool
-    erp_cost: float
-    """Each item planned alone, and orders topped up by days of cover. NaN if that fails."""
-    cycle_cost: float
-    """Ordering every `cycle` periods, the best such cycle. NaN and 0 if none has a plan."""
+    rules: Mapping[str, PurchasePlan]
+    """The plans of "erp" and "cycle", where they found one."""
     cycle: int
-    _lines: Lines | None = None
+    """The periods between the orders of the best fixed cycle, or 0."""
+    _lines: Lines | None = field(default=None, repr=False)
+
+    @property
+    def erp_cost(self) -> float:
+        """Each item planned alone, and orders topped up by days of cover. NaN if that fails."""
+        return self.rules["erp"].cost if "erp" in self.rules else np.nan
+
+    @property
+    def cycle_cost(self) -> float:
+        return self.rules["cycle"].cost if "cycle" in self.rules else np.nan
+
+    def saving(self, rule: str) -> float:
+        """Over a rule's plan, or NaN. What either leaves over at the end counts as worth its price.
+
+        A rule's last order may be topped up with stock for after the horizon, which is no loss.
+        """
+        if rule not in self.rules:
+            return np.nan
+        theirs, ours = (
+            plan.cost - plan.spare_value.sum() for plan in (self.rules[rule], self.plan)
+        )
+        return float(theirs - ours)
 
     @property
     def cost(self) -> float:
@@ -49,9 +71,10 @@ class PurchaseResult:
 
     @property
     def gap(self) -> float:
-        if self.bound >= self.cost:
+        if abs(self.cost - self.bound) <= ROUNDING * self.cost:
             return 0.0
-        return float(relative_gap(self.cost - self.unavoidable, self.bound - self.unavoidable))
+        avoidable = max(self.bound - self.unavoidable, 0.0)
+        return float(relative_gap(self.cost - self.unavoidable, avoidable))
 
     @property
     def status(self) -> Status:
@@ -97,62 +120,65 @@ def plan_purchase(
         raise ItemErrors(dict(sorted(errors.items())))
     if not (problem.need.any() or problem.fixed.any()):
         plan = evaluate_purchase(problem, problem.fixed)
-        return PurchaseResult(problem, method, plan, plan.cost, False, plan.cost, plan.cost, 0)
+        rules = {"erp": plan, "cycle": plan}
+        return PurchaseResult(problem, method, plan, plan.cost, False, rules, 0)
 
-    lines, ladder, alone = _each_alone(problem)
+    lines, alone = _each_alone(problem)
     if lines.terms.min_value and (error := out_of_reach(lines)):
         raise error
-    # Checking and costing the plan at the end takes less time than all the above.
-    deadline = Deadline(clock.remaining - 0.5 * (clock.seconds - clock.remaining))
-    search = Search(lines, alone, deadline)
-    by_erp, (by_cycle, cycle) = search.by_erp(), search.by_cycle()
     bound = floor(lines)
-    chosen = {"erp": by_erp, "cycle": by_cycle}.get(method)
-    if chosen is None:
+    # Checking and costing the plans at the end takes less time than all the above.
+    deadline = Deadline(0.98 * clock.remaining - 0.5 * (clock.seconds - clock.remaining))
+    search = Search(lines, alone, clock.seconds, deadline)
+    by_erp, (by_cycle, cycle) = search.by_erp(), search.by_cycle()
+    ruled = {"erp": by_erp, "cycle": by_cycle}
+    simple = None if method == "quick" else solved_simply(problem, lines, deadline, gap, progress)
+    if simple and lines.cost(simple[0]) < np.inf:
+        search.offer(simple[0], ties=True)
+        bound, timed_out = max(bound, simple[1]), simple[2]
+    else:
         search.quickly()
         if search.cost == np.inf and not any_plan(search):
             raise no_plan(lines)
         if search.cost == np.inf:
             raise TimeLimitError("passed before a plan was found", argument="time_limit")
-        if method in ("erp", "cycle"):
-            raise InfeasibleError(
-                f'"{method}" finds no plan that keeps all the limits, but "optimal" does',
-                argument="method",
-            )
-    timed_out = deadline.passed
-    if method != "quick":
-        bound, timed_out = prove(search, ladder, bound, gap, progress)
+        timed_out = deadline.passed
+        if method != "quick":
+            proof = Proof(search, bound, gap, progress)
+            proof.run()
+            bound, timed_out = proof.bound, proof.hurried
 
-    plan = _checked(problem, lines, search.orders if chosen is None else chosen)
-    bound += problem.unavoidable
-    if (chosen is None and bound >= search.cost + problem.unavoidable) or bound > plan.cost:
-        bound = plan.cost
-    erp_cost, cycle_cost = (
-        np.nan if orders is None else _checked(problem, lines, orders).cost
-        for orders in (by_erp, by_cycle)
+    rules = {
+        name: _checked(problem, lines, found) for name, found in ruled.items() if found is not None
+    }
+    if method in ruled and method not in rules:
+        if deadline.passed:
+            raise TimeLimitError(f'passed before "{method}" had a plan', argument="time_limit")
+        cause = f'"{method}" finds no plan that keeps all the limits, but "optimal" does'
+        raise InfeasibleError(cause, argument="method")
+    best = _checked(problem, lines, search.orders)
+    # As a distance from the checker's own figure, the bound has no rounding errors of its own.
+    open_gap = search.cost - bound
+    bound = best.cost - (
+        open_gap if abs(open_gap) > OPTIMAL_GAP * search.cost + ROUNDING * best.cost else 0.0
     )
     if progress:
         progress(1.0)
-    timed_out &= chosen is None
-    return PurchaseResult(
-        problem, method, plan, bound, timed_out, erp_cost, cycle_cost, cycle, lines
-    )
+    plan, timed_out = (rules[method], False) if method in rules else (best, timed_out)
+    return PurchaseResult(problem, method, plan, bound, timed_out, rules, cycle, lines)
 
 
-def _each_alone(
-    problem: PurchaseProblem, lenient: Ints | None = None
-) -> tuple[Lines, Ladder, Floats]:
-    """The lines, a ladder that has a plan for every item, and each item's own best orders."""
+def _each_alone(problem: PurchaseProblem, lenient: Ints | None = None) -> tuple[Lines, Floats]:
+    """The lines, and each item's own best orders."""
     lines = lines_of(problem, lenient)
-    ladder = Ladder(lines)
-    orders, costs = ladder.cheapest()
+    orders, costs = Ladder(lines).cheapest()
     stuck = np.flatnonzero(np.isinf(costs))
     if not stuck.size:
-        return lines, ladder, orders
+        return lines, orders
     orders[stuck] = exactly(lines.take(stuck))[0]
     rows = lines.row[~lines.keeps(orders)]
     if not rows.size:
-        return lines, Ladder(lines, orders), orders
+        return lines, orders
     if lenient is None:
         return _each_alone(problem, rows)
     raise ItemErrors({row: overstocked(problem, row) for row in sorted(rows.tolist())})

@@ -17,15 +17,19 @@ _NEIGHBOURS = 240
 class Search:
     """The best plan so far, and all that were tried. Costs are avoidable costs."""
 
-    def __init__(self, lines: Lines, alone: Floats, deadline: Deadline) -> None:
+    def __init__(self, lines: Lines, alone: Floats, time_limit: float, deadline: Deadline) -> None:
         self.lines, self.alone, self.deadline = lines, alone, deadline
+        self.time_limit = time_limit
+        self.tried: set[bytes] = set()
         self.estimate = Estimate(lines, alone, _SAMPLE)
         self.orders, self.cost = alone, np.inf
+        self.cycles: list[Bools] = []
+        """The slots of the best cycle of each length, the likeliest first."""
         self.guesses: dict[bytes, float] = {}
         self.planned: dict[bytes, tuple[float, Floats]] = {}
         """For each set of slots that was planned in full, its best cost and its orders in them."""
 
-    def offer(self, orders: Floats | None) -> float:
+    def offer(self, orders: Floats | None, *, ties: bool = False) -> float:
         """Keep the orders if they are the best so far, and return their cost."""
         if orders is None:
             return np.inf
@@ -33,7 +37,7 @@ class Search:
         used = orders.any(axis=0) | self.lines.terms.forced
         if cost < self.planned.get(used.tobytes(), (np.inf,))[0]:
             self.planned[used.tobytes()] = cost, orders[:, used]
-        if cost < self.cost - 1e-12 * abs(cost):
+        if cost < np.inf and cost < self.cost + (1e-11 if ties else -1e-12) * abs(cost):
             self.orders, self.cost = orders, cost
         return cost
 
@@ -49,8 +53,11 @@ class Search:
         """The best plan on a fixed cycle, and its length."""
         patterns, lengths = cycles(self.lines)
         guesses = self.guess(patterns)
+        order = guesses.argsort(kind="stable").tolist()
+        firsts = {lengths[k]: k for k in reversed(order) if guesses[k] < BARRED}.values()
+        self.cycles = [patterns[k] for k in order if k in firsts]
         best: tuple[float, Floats | None, int] = np.inf, None, 0
-        for tried, k in enumerate(guesses.argsort(kind="stable")[: tries + 6].tolist()):
+        for tried, k in enumerate(order[: tries + 6]):
             if best[1] is not None and (tried >= tries or self.deadline.passed):
                 break
             orders = self.plan(patterns[k])
@@ -65,11 +72,6 @@ class Search:
             costs = self.estimate.costs(patterns[list(new.values())])
             self.guesses.update(zip(new, costs.tolist(), strict=True))
         return np.array([self.guesses[key] for key in keys])
-
-    def likeliest(self, count: int) -> list[Bools]:
-        """The sets of slots with the lowest guesses."""
-        keys = sorted(self.guesses, key=self.guesses.__getitem__)[:count]
-        return [np.frombuffer(key, dtype=np.bool_) for key in keys if self.guesses[key] < BARRED]
 
     def descend(self, pattern: Bools) -> None:
         """Change the slots for as long as the guess falls."""
@@ -91,12 +93,21 @@ class Search:
             costs = self.guess(patterns)
             pattern, cost = patterns[costs.argmin()], costs.min()
 
-    def plan(self, pattern: Bools, trucks: Floats | None = None) -> Floats | None:
-        """Exact item plans in these slots, fitted to the supplier's terms, and offered."""
+    def is_new(self, pattern: Bools) -> bool:
+        return pattern.tobytes() not in self.tried
+
+    def plan(
+        self, pattern: Bools, trucks: Floats | None = None, charged: Lines | None = None
+    ) -> Floats | None:
+        """The items' best plans in these slots, fitted to the supplier's terms, and offered.
+
+        With `charged` prices, the items' plans already lean towards those terms.
+        """
+        self.tried.add(pattern.tobytes())
         lines, slots = self.lines, np.flatnonzero(pattern | self.lines.terms.forced)
         if not slots.size or slots[0] > lines.due:
             return None
-        orders, costs = Ladder(lines.at(slots)).cheapest()
+        orders, costs = Ladder((charged or lines).at(slots)).cheapest()
         if np.isinf(costs).any():
             return None
         orders = lines.spread(slots, orders)
@@ -121,11 +132,17 @@ class Search:
 
     def quickly(self, starts: int = 2, plans: int = 3) -> None:
         """From the best cycles downhill, with a fixed amount of work."""
-        for pattern in self.likeliest(starts) or [self.alone.any(axis=0) | self.lines.terms.forced]:
+        own = self.alone.any(axis=0) | self.lines.terms.forced
+        for pattern in self.cycles[:starts] or [own]:
             self.descend(pattern)
-        for pattern in self.likeliest(plans):
-            if pattern.tobytes() not in self.planned and not self.deadline.passed:
-                self.plan(pattern)
+        self.plan_likeliest(plans)
+
+    def plan_likeliest(self, count: int) -> None:
+        """Plan the sets of slots with the lowest guesses, among those not yet planned."""
+        keys = sorted(self.guesses.keys() - self.tried, key=lambda key: (self.guesses[key], key))
+        for key in keys[:count]:
+            if self.guesses[key] < BARRED and not self.deadline.passed:
+                self.plan(np.frombuffer(key, dtype=np.bool_))
 
 
 def neighbours(pattern: Bools) -> Bools:

@@ -83,3 +83,11 @@ def awkward(seed, items=3, periods=6):
         fixed = some(rng.integers(1, 50, shape)) * case.get("order_periods", 1)
         case["fixed_orders"] = np.where(rng.random(shape) < 0.12, fixed, np.nan)
     return case
+
+
+def shuffled(case, rows):
+    """The same problem with its items in another order."""
+    return {
+        name: value[rows] if np.shape(value)[:1] == (len(rows),) else value
+        for name, value in case.items()
+    }
