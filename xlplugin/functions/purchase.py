@@ -102,9 +102,9 @@ def _notes(result: PurchaseResult) -> dict[int, str]:
         "negative demand is taken as returns": items.lots.demand.min(axis=1) < 0,
         "lead_time is rounded up to whole periods": items.lead_time % 1 > 0,
     }
-    remarks = {item: [] for item in warnings} | {
+    remarks = {
         item: [text for text, applies in marked.items() if applies[item]]
-        for item in np.flatnonzero(np.any(list(marked.values()), axis=0)).tolist()
+        for item in {*warnings, *np.flatnonzero(np.any(list(marked.values()), axis=0)).tolist()}
     }
     if result.status != "optimal":
         share = f" ({result.gap:.2%} of the avoidable cost)" if np.isfinite(result.gap) else ""

@@ -162,7 +162,7 @@ class Model:
         spare = np.maximum(orders.cumsum(axis=1) - lines.least, 0.0)
         trucks = trucks_for(load, lines.terms.capacity)
         parts = (placed * orders[:, :, None], placed, used, spare, np.ones(1), trucks)
-        return np.concatenate([part.ravel() for part in parts])[: self.width]
+        return np.concatenate([part.ravel() for part in parts], dtype=np.float64)[: self.width]
 
     def _orders(self, values: Floats) -> Floats:
         sizes = np.clip(values[self.size], self.start, self.top) * np.rint(values[self.placed])

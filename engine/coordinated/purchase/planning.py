@@ -83,13 +83,7 @@ class PurchaseResult:
     @cached_property
     def reasons(self) -> Ints:
         """Items × periods: why each line is there, as an index in `REASONS`."""
-        lines, unfilled = self._lines, self.plan.orders
-        if lines is not None and lines.terms.bind:
-            slots = np.flatnonzero(self.plan.placed[lines.terms.period])
-            own = (unfilled - self.problem.fixed)[lines.row][:, lines.terms.period[slots]]
-            orders, _ = Ladder(lines.at(slots), own / lines.unit[:, None]).cheapest()
-            unfilled = lines.quantities(self.problem, lines.spread(slots, orders))
-        return reasons_for(self.problem, self.plan, unfilled)
+        return reasons_for(self.problem, self.plan, self._lines)
 
 
 def plan_purchase(

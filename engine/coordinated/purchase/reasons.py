@@ -1,9 +1,13 @@
 """Why each line of a plan is there, and is as large as it is."""
 
+from dataclasses import replace
+
 import numpy as np
 
 from engine.arrays import Floats, Ints
 from engine.coordinated.purchase.evaluation import PurchasePlan
+from engine.coordinated.purchase.ladder import Ladder
+from engine.coordinated.purchase.lines import Lines
 from engine.coordinated.purchase.problem import PurchaseProblem
 
 REASONS = (
@@ -20,28 +24,34 @@ REASONS = (
 _NEEDED, _PACK, _MINIMUM, _BREAK, _FORWARD, _ADDED, _AHEAD, _FIXED = range(1, len(REASONS))
 
 
-def reasons_for(problem: PurchaseProblem, plan: PurchasePlan, unfilled: Floats) -> Ints:
+def reasons_for(problem: PurchaseProblem, plan: PurchasePlan, lines: Lines | None) -> Ints:
     """For each line, its index in `REASONS`.
 
-    A line is needed as far as it lasts until the supplier's next order, or until the next line of
-    the same item in `unfilled`: the best plan in the same periods without a minimum value or
-    trucks. Anything more gets the first reason that explains all of it.
+    A line is needed as far as it lasts until the item's next line: in this plan, or if sooner, in
+    the best plan for the same order periods that has no minimum, break or truck. Anything more
+    gets the first reason that explains it.
     """
     items, noise = problem.items, 64 * problem.noise
     chosen, free = plan.orders - problem.fixed, problem.free
+    if lines is None or not chosen.any():
+        return np.where(problem.fixed > 0, _FIXED, 0)
     before = chosen.cumsum(axis=1) - chosen
-    unfilled = unfilled - problem.fixed
+    unfilled = _best_in_periods(problem, plan, lines)
+    unsized = replace(
+        lines, start=np.where(lines.whole, 1.0, 0.0)[:, None], price=lines.price[:, :, :1]
+    )
+    plain = _best_in_periods(problem, plan, unsized)
     need, room = problem.need.copy(), np.where(free & plan.placed, items.largest[:, None], 0.0)
     for t in range(need.shape[1] - 1, 0, -1):
         need[:, t - 1] = np.maximum(need[:, t - 1], need[:, t] - room[:, t])
-    lasts = np.minimum(_until_next(need, chosen), _until_next(need, unfilled))
+    lasts = np.minimum(_until_next(need, chosen), _until_next(need, plain))
     wanted = np.maximum(lasts, need) - before
     wanted[wanted <= noise] = 0.0
     packed = items.rounded_up(wanted, noise)
     least = np.where(wanted > 0, np.maximum(packed, items.smallest[:, None]), 0.0)
     starts = items.rounded_up(items.price_breaks.quantity)
     at_break = (np.abs(chosen[:, :, None] - starts[:, None]) <= noise[:, :, None]).any(axis=2)
-    at_break &= (wanted > 0) & (plan.prices < problem.prices(least))
+    cheaper = (wanted > 0) & (plan.prices < problem.prices(least))
     filling = bool(problem.min_value or problem.truck_cost)
     filling &= chosen + before > unfilled.cumsum(axis=1) + noise
     tight = plan.value - plan.line_value < problem.min_value
@@ -52,11 +62,21 @@ def reasons_for(problem: PurchaseProblem, plan: PurchasePlan, unfilled: Floats) 
         _NEEDED: chosen <= wanted + noise,
         _PACK: chosen <= packed + noise,
         _MINIMUM: chosen <= least + noise,
-        _BREAK: at_break,
+        _BREAK: cheaper & (at_break | ~filling),
         _ADDED: filling & tight & spare & (_until_next(need, chosen) >= need[:, -1:]),
         _FORWARD: filling,
     }
-    return np.select(list(cases.values()), list(cases), _AHEAD)
+    # A line above its minimum may still be that large so that the next need not be below it.
+    otherwise = np.where(items.smallest[:, None] > packed, _MINIMUM, _AHEAD)
+    return np.select(list(cases.values()), list(cases), otherwise)
+
+
+def _best_in_periods(problem: PurchaseProblem, plan: PurchasePlan, lines: Lines) -> Floats:
+    """Each item's best releases in the plan's order periods, whatever the supplier's terms."""
+    slots = np.flatnonzero(plan.placed[lines.terms.period])
+    some = lines.at(slots)
+    orders, _ = Ladder(some, some.counted((plan.orders - problem.fixed)[lines.row])).cheapest()
+    return some.quantities(problem, orders) - problem.fixed
 
 
 def _until_next(need: Floats, orders: Floats) -> Floats:

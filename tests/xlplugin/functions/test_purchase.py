@@ -26,7 +26,7 @@ def test_value_trucks_and_cost_follow_from_the_orders():
     [
         ({}, "needed"),
         ({"multiple": 12}, "rounded to a pack"),
-        ({"min_order": 20}, "raised to the minimum order"),
+        ({"min_order": 35}, "raised to the minimum order"),
         ({"unit_cost": 9, "price_breaks": [[25, 1]], "max_order": 25}, "raised to a price break"),
         ({"unit_cost": 1, "min_value": 15}, "brought forward to fill the order"),
         ({"unit_cost": 1, "min_value": 50}, "added to reach the minimum value"),

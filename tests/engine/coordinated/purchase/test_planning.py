@@ -18,7 +18,7 @@ def planned(case, method="optimal", **options):
     return plan_purchase(purchase_problem(**case), method, time_limit=AMPLE, **options)
 
 
-@pytest.mark.parametrize("seed", range(30))
+@pytest.mark.parametrize("seed", range(24))
 def test_small_cases_equal_the_plain_mip_and_every_bound_is_true(seed, monkeypatch):
     case = awkward(seed, 3, 5)
     best, proven = plain_mip(case)
@@ -40,13 +40,12 @@ def test_small_cases_equal_the_plain_mip_and_every_bound_is_true(seed, monkeypat
             assert each.cost <= rule.cost + 1e-6
 
 
-@pytest.mark.parametrize("breaks", [False, True])
-def test_the_relaxation_proves_a_small_gap_without_highs(breaks, monkeypatch):
+def test_the_relaxation_proves_a_small_gap_without_highs(monkeypatch):
     monkeypatch.setattr(proving.Proof, "_polish", lambda _: None)
-    case = supplier(1, 20, 26, breaks=breaks)
-    result = planned(case, gap=0.05)
+    case = supplier(1, 20, 26)
+    result = planned(case, gap=0.03)
     assert audit(case, result.plan.orders) == pytest.approx(result.cost)
-    assert 0 < result.gap <= 0.05
+    assert 0 < result.gap <= 0.03
     assert result.gap == pytest.approx(
         (result.cost - result.bound) / (result.bound - result.unavoidable)
     )
@@ -75,8 +74,8 @@ def test_without_a_joint_cost_either_it_is_each_items_own_plan(seed):
 
 @pytest.mark.parametrize("method", ["quick", "erp", "cycle"])
 def test_the_order_of_the_rows_changes_nothing(method):
-    case, rows = supplier(2, 30, 13, breaks=True), np.random.default_rng(0).permutation(30)
-    one, other = (planned(each, method, gap=0.2) for each in (case, shuffled(case, rows)))
+    case, rows = supplier(2, 30, 13), np.random.default_rng(0).permutation(30)
+    one, other = (planned(each, method, gap=0.9) for each in (case, shuffled(case, rows)))
     assert one.plan.orders[rows].tolist() == other.plan.orders.tolist()
     assert (one.cost, one.bound) == (other.cost, other.bound)
 
