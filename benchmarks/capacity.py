@@ -1,6 +1,6 @@
 """`CLSP_PLAN` on Trigeiro's instances, beside a plain model in HiGHS, and on 500 items.
 
-Both sides get the 30 s of the target on each instance, so this takes about six minutes.
+Both sides get the same time on each instance, so this takes about ten minutes.
 """
 
 import time
@@ -12,12 +12,24 @@ import numpy as np
 from scipy import sparse
 from scipy.optimize import milp
 
-from benchmarks._capacity_instances import OPTIMA, drawn, trigeiro
+from benchmarks._capacity_instances import OPTIMA, TIGHT, by_recipe, drawn, trigeiro
 from benchmarks.harness import Figure
 from xlplugin.functions import CLSP_PLAN
 
 FOLDER = Path(__file__).parents[2] / "shared" / "data" / "trigeiro"
 SECONDS = 30.0
+DEFAULT_SECONDS = 10.0
+RECIPES = (
+    (10, False, 4, 11, 0.95),
+    (10, True, 4, 43, 0.85),
+    (10, True, 2, 11, 0.95),
+    (20, True, 4, 43, 0.95),
+    (20, False, 2, 43, 0.85),
+    (20, False, 4, 11, 0.75),
+    (30, True, 4, 11, 0.95),
+    (30, False, 1, 43, 0.95),
+)
+"""The arguments of `by_recipe`."""
 
 
 def planned(case: dict[str, Any], seconds: float, method: str = "auto") -> tuple[float, float, str]:
@@ -37,8 +49,8 @@ def planned(case: dict[str, Any], seconds: float, method: str = "auto") -> tuple
     return cost, gap, f"proven gap {gap:.3%}, {status}, {elapsed:.1f} s"
 
 
-def plain_model(case: dict[str, Any], seconds: float) -> float:
-    """The best cost that HiGHS finds in the facility-location model, left to itself."""
+def plain_model(case: dict[str, Any], seconds: float) -> tuple[float, float]:
+    """The cost and bound that HiGHS reaches in the facility-location model, left to itself."""
     demand = np.array(case["demand"])
     periods = demand.shape[1]
     setup_cost, holding, setup_time = (
@@ -66,7 +78,7 @@ def plain_model(case: dict[str, Any], seconds: float) -> float:
         constraints=(matrix, lower, upper),
         options={"time_limit": seconds, "mip_rel_gap": 0},
     )
-    return np.inf if result.x is None else result.fun
+    return (np.inf, 0.0) if result.x is None else (result.fun, result.mip_dual_bound)
 
 
 def published() -> Iterator[Figure]:
@@ -76,7 +88,7 @@ def published() -> Iterator[Figure]:
         cost, gap, evidence = planned(case, SECONDS)
         assert cost / (1 + gap) - 1e-3 <= optimum <= cost + 1e-3
         ours.append(max(cost / optimum - 1, 0.0))
-        plain.append(max(plain_model(case, SECONDS) / optimum - 1, 0.0))
+        plain.append(max(plain_model(case, SECONDS)[0] / optimum - 1, 0.0))
         yield Figure(
             "CLSP_PLAN, {} ({} × {}), {:g} s".format(name, *np.shape(case["demand"]), SECONDS),
             f"{ours[-1]:.3%} above the optimum ({evidence}); plain model {plain[-1]:.3%}",
@@ -91,6 +103,26 @@ def published() -> Iterator[Figure]:
     )
 
 
+def duel(name: str, case: dict[str, Any]) -> Figure:
+    cost, gap, _ = planned(case, DEFAULT_SECONDS)
+    plain_cost, plain_bound = plain_model(case, DEFAULT_SECONDS)
+    bound = cost / (1 + gap)
+    return Figure(
+        f"CLSP_PLAN, {name}, {DEFAULT_SECONDS:g} s",
+        f"cost {cost:,.1f} and bound {bound:,.1f}; plain model {plain_cost:,.1f} and "
+        f"{plain_bound:,.1f}",
+        "neither worse",
+        cost <= plain_cost * (1 + 1e-7) and bound >= plain_bound * (1 - 1e-7),
+    )
+
+
+def duels() -> Iterator[Figure]:
+    for name in TIGHT if FOLDER.is_dir() else ():
+        yield duel(name, trigeiro(FOLDER, name))
+    for seed, recipe in enumerate(RECIPES, 100):
+        yield duel(f"recipe {recipe}", by_recipe(*recipe, seed))
+
+
 def large() -> Iterator[Figure]:
     for hours, tightness in ((121, "capacity as in Trigeiro's"), (112, "7% less capacity")):
         _, gap, evidence = planned(drawn(500, 26, hours), 10)
@@ -103,4 +135,5 @@ def run() -> Iterator[Figure]:
         yield from published()
     else:
         yield Figure("CLSP_PLAN, Trigeiro's instances", "not run: the files are absent")
+    yield from duels()
     yield from large()

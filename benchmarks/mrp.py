@@ -88,8 +88,21 @@ def catalogue(items: int) -> dict[str, Any]:
     }
 
 
+def wasting() -> Figure:
+    """The default time limit is too short to prove these, so it matters how it is shared."""
+    rows = np.random.default_rng(1).integers(1, 200, (60, PERIODS)).tolist()
+    limits = {"unit_cost": 2, "min_order": 250, "shelf_life": 3, "waste_cost": 1}
+    down, up = (
+        np.ravel(MRP_PLAN(table, SETUP, HOLDING, "cost", **limits)) for table in (rows, rows[::-1])
+    )
+    change = np.abs(down / up[::-1] - 1).max()
+    work = "MRP_PLAN, 60 × 52 with waste, rows reversed"
+    return Figure(work, f"an item's cost changes by at most {change:.2%}", "0.1%", change <= 1e-3)
+
+
 def run() -> Iterator[Figure]:
     yield minimums_and_multiples()
+    yield wasting()
     cells = catalogue(100_000)
     for method in ("optimal", "silvermeal"):
         start = time.perf_counter()

@@ -15,6 +15,10 @@ from engine.silence import silence
 _DEAREST = 1e13
 """Costs are scaled so that a plan comes to about 1E+5. Above this they only upset the solver."""
 
+DEAREST_CHOICE = 1e8
+"""The same for branch and bound, which proves false optima from about 1E+11. A cut cost only
+lowers the bound."""
+
 _LARGE_MODEL = 15_000
 _OTHER = 4
 
@@ -98,7 +102,7 @@ def solve_mip(
     hints = {"objective_bound": cutoff} | (_QUICK if quick or large else {})
     search = partial(
         milp,
-        np.minimum(cost, _DEAREST),
+        np.minimum(cost, DEAREST_CHOICE),
         integrality=whole,
         bounds=ranges or (0.0, np.where(whole, 1.0, np.inf)),
         constraints=(matrix, *limits),

@@ -131,7 +131,7 @@ class Formulation:
         from scipy import sparse
 
         problem, shares, extra = self.problem, len(self.units), len(self.overtime)
-        held = problem.held_until[self.item, self.due] - problem.held_until[self.item, self.made]
+        held = problem.holding_between(self.item, self.made, self.due)
         cost = np.append(held * self.units, problem.overtime_cost[self.overtime] * self.hour)
         hours = problem.unit_time[self.item, 0] * self.units / self.hour
         entries = np.concatenate([np.ones(shares), hours, -np.ones(extra)])

@@ -75,6 +75,8 @@ def relax(
         return Relaxation(best, pool.mix([], best), "solved")
 
     radius = problem.typical_price / 10
+    if deadline.passed and start is None:
+        return Relaxation(best, pool.mix([], best), "time limit")
     if start is None and problem.items > 4 * _SAMPLE:
         start = relax(_sample(problem), Deadline(deadline.remaining / 2), tick).priced.prices
     if start is not None and (warm := plan_at_prices(problem, start)).bound > best.bound:

@@ -13,6 +13,9 @@ from engine.coordinated.capacity.search import Block, Search
 FIRST_SIZE = 30
 """Free setups to begin with. Many small models gain more in a second than a few large ones."""
 
+MANY_ITEMS = 120
+"""The lots of more items than this fit together without annealing."""
+
 _GROWTH = 1.3
 _PATIENCE = 6
 _NODES = 100
@@ -53,6 +56,8 @@ def explore(search: Search, good_enough: float, patience: int, *, polish: bool =
     `polish`, a plan that comes close to the best is improved before it is judged.
     """
     problem, rng, fruitless = search.problem, search.rng, 0
+    if problem.items > MANY_ITEMS:
+        return
     while not search.within(good_enough) and fruitless < patience:
         if search.deadline.remaining < search.annealing_time:  # half a run yields nothing
             search.cut_short = True

@@ -9,7 +9,12 @@ import numpy as np
 from engine.arrays import single
 from engine.coordinated.capacity.formulation import share_count
 from engine.coordinated.capacity.manne import Relaxation, relax
-from engine.coordinated.capacity.neighbourhoods import FIRST_SIZE, explore, fix_and_optimise
+from engine.coordinated.capacity.neighbourhoods import (
+    FIRST_SIZE,
+    MANY_ITEMS,
+    explore,
+    fix_and_optimise,
+)
 from engine.coordinated.capacity.problem import CapacityProblem
 from engine.coordinated.capacity.result import CapacityPlan
 from engine.coordinated.capacity.search import Search
@@ -37,8 +42,11 @@ _LIKELY_SETUPS = 100
 _PROVABLE_SETUPS = 500
 _TRIAL_NODES = 3000
 
-_BOUNDING = 0.5
-_SHARES_A_SECOND = 10_000
+_PATIENCE = 4
+"""Runs of annealing in a row that may bring nothing."""
+
+_SHARES_A_SECOND = 1500
+"""The size of model on which HiGHS gets as far as its first cuts."""
 
 
 def plan_capacity(
@@ -163,27 +171,47 @@ def _improve(search: Search, good_enough: float) -> None:
 
     if at_most(_EASY_SETUPS):
         search.solve_whole(nodes=_TRIAL_NODES)
-    # Only branch and bound can raise the bound, so it is left its part of the time.
-    bounding = whole and share_count(search.problem) <= _SHARES_A_SECOND * search.deadline.remaining
-    with search.share(1 - _BOUNDING if bounding and good_enough < np.inf else 1.0):
-        with search.share(0.75):
-            explore(search, good_enough, 2)
-            if at_most(_LIKELY_SETUPS):
-                search.solve_whole(nodes=_TRIAL_NODES, quick=True)
-            explore(search, good_enough, 6)
-        fix_and_optimise(search, good_enough, (FIRST_SIZE, 1.5 * FIRST_SIZE))
-        if at_most(_PROVABLE_SETUPS):
-            explore(search, good_enough, 12, polish=True)
-        sizes = (2 * FIRST_SIZE, _PROVABLE_SETUPS if whole else np.inf)
-        fix_and_optimise(search, good_enough, sizes)
-    if not search.best.feasible:
+    with search.share(0.3):
+        explore(search, good_enough, 1)
+    if at_most(_LIKELY_SETUPS):
         with search.share(0.5):
-            fix_and_optimise(search, np.inf, (FIRST_SIZE, np.inf))
-    if at_most(_PROVABLE_SETUPS) or (whole and not search.within(good_enough)):
-        if not search.best.feasible:
+            search.solve_whole(nodes=_TRIAL_NODES, quick=search.best.feasible)
+    kept = 0.0
+    if whole and good_enough < np.inf:
+        with search.share(0.5):  # a plan matters more than a bound
+            explore(search, np.inf, _PATIENCE)
+        kept = _cut_at_root(search, good_enough)
+    with search.share(1 - kept):
+        _better_plans(search, good_enough, provable=at_most(_PROVABLE_SETUPS), whole=whole)
+    if not search.best.feasible:
+        if whole and not search.over:
             search.solve_whole()
-        else:
-            search.raise_bound()
+    elif at_most(_PROVABLE_SETUPS) or (whole and not search.within(good_enough)):
+        search.raise_bound()
+
+
+def _cut_at_root(search: Search, good_enough: float) -> float:
+    """Raise the bound by HiGHS's cuts. Returns the part of the time to keep for branching."""
+    left = search.deadline.remaining
+    if not search.best.feasible:
+        return 0.25
+    if search.within(good_enough) or share_count(search.problem) > _SHARES_A_SECOND * left:
+        return 0.0
+    if search.problem.items > MANY_ITEMS:  # better plans usually close the gap by themselves
+        return 0.5
+    with search.share(0.85):
+        search.solve_whole(nodes=1, quick=True)
+    # Branching starts with the same cuts again, so it gains nothing unless there is time for more.
+    return 0.55 if search.deadline.remaining > 0.7 * left else 0.0
+
+
+def _better_plans(search: Search, good_enough: float, *, provable: bool, whole: bool) -> None:
+    with search.share(0.6):
+        explore(search, good_enough, _PATIENCE)
+    fix_and_optimise(search, good_enough, (FIRST_SIZE, 1.5 * FIRST_SIZE))
+    if provable:
+        explore(search, good_enough, 2 * _PATIENCE, polish=True)
+    fix_and_optimise(search, good_enough, (2 * FIRST_SIZE, _PROVABLE_SETUPS if whole else np.inf))
 
 
 def _plan(search: Search) -> CapacityPlan:

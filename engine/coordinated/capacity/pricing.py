@@ -9,6 +9,7 @@ from engine.coordinated.capacity.problem import CapacityProblem
 from engine.dynamic.lot_sizing.evaluation import evaluate
 from engine.dynamic.lot_sizing.problem import lots_from_starts
 from engine.dynamic.lot_sizing.wagner_whitin import optimal_starts
+from engine.evidence import Deadline
 
 
 class Priced(NamedTuple):
@@ -55,10 +56,17 @@ def missing_hours(problem: CapacityProblem, prices: Floats) -> float:
     return missing if missing > 1e-10 * needed else 0.0
 
 
-def setup_penalties(problem: CapacityProblem, prices: Floats) -> tuple[Floats, Floats]:
-    """How far the bound rises if a setup is forced, and if it is forbidden: items × periods."""
-    forced, forbidden = np.empty(problem.net.shape), np.empty(problem.net.shape)
-    for run in chunks(problem.items, problem.periods):
+def setup_penalties(
+    problem: CapacityProblem, prices: Floats, deadline: Deadline
+) -> tuple[Floats, Floats]:
+    """How far the bound rises if a setup is forced, and if it is forbidden: items × periods.
+
+    They are left at 0, which always holds, for the items that the time does not reach.
+    """
+    forced, forbidden = np.zeros(problem.net.shape), np.zeros(problem.net.shape)
+    for run in chunks(problem.items, problem.periods * max(problem.periods, 128), 8_000_000):
+        if deadline.passed:
+            break
         forced[run], forbidden[run] = _penalties(
             problem.net[run],
             problem.setup_cost[run] + problem.setup_time[run] * prices,

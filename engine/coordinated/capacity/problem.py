@@ -48,11 +48,26 @@ class CapacityProblem:
         return np.broadcast_to(self.lots.holding_cost, self.net.shape)
 
     @cached_property
-    def held_until(self) -> Floats:
-        """The cost of holding one unit from the first period until each period."""
-        held = np.zeros(self.net.shape)
-        np.cumsum(self.holding_cost[:, :-1], axis=1, out=held[:, 1:])
+    def _held(self) -> Floats:
+        """Running sums of the usual part of the holding costs, and of any prohibitive rest."""
+        rates = self.holding_cost[:, :-1]
+        least = np.where(rates > 0, rates, np.inf).min(axis=1, keepdims=True, initial=np.inf)
+        usual = np.minimum(rates, 1e6 * least)
+        held = np.zeros((2, *self.net.shape))
+        held[0, :, 1:], held[1, :, 1:] = usual.cumsum(axis=1), (rates - usual).cumsum(axis=1)
         return held
+
+    @property
+    def held_until(self) -> Floats:
+        """The cost of holding one unit from the first period until each period.
+
+        A prohibitive cost is cut to a size that does not blur the later ones.
+        """
+        return np.asarray(self._held[0])
+
+    def holding_between(self, item: Ints, start: Ints, end: Ints) -> Floats:
+        """The full cost of holding one unit from one period until another."""
+        return np.asarray((self._held[:, item, end] - self._held[:, item, start]).sum(axis=0))
 
     @cached_property
     def unavoidable_cost(self) -> float:

@@ -79,7 +79,8 @@ class Search:
     @property
     def penalties(self) -> tuple[Floats, Floats]:
         if self._penalties is None:
-            self._penalties = setup_penalties(self.problem, self.prices)
+            with self.share(0.5):
+                self._penalties = setup_penalties(self.problem, self.prices, self.deadline)
         return self._penalties
 
     def within(self, gap: float) -> bool:
@@ -187,9 +188,8 @@ class Search:
         Left to itself, HiGHS spends its time deep in the tree, and its bound stays where the cuts
         at the root put it. A near target cuts those dives short.
         """
-        relaxed = self.bound
-        self.solve_whole(nodes=1, quick=True)
-        step = _FIRST_STEP * max(self.bound - relaxed, (self.best.cost - self.bound) / 20)
+        by_cuts = self.bound - self.relaxation.priced.bound
+        step = _FIRST_STEP * max(by_cuts, (self.best.cost - self.bound) / 20)
         while not self.over:
             last = self.bound + 2 * step >= self.best.cost
             target = np.inf if last else self.bound + step
@@ -212,7 +212,8 @@ class Search:
             model = Formulation(tighter, *self.undecided(ceiling), size)
             # Just above the best plan, so that a HiGHS that cannot start from it may find it.
             cutoff = min(self.best.cost + model.money, ceiling) if self.best.feasible else np.inf
-            seconds = 0.98 * self.deadline.remaining - _OVERRUN_PER_SHARE * len(model.units)
+            left, overrun = self.deadline.remaining, _OVERRUN_PER_SHARE * len(model.units)
+            seconds = 0.98 * left - overrun - min(4 * overrun, left / 4)
             start = self.best.plan.orders if self.best.feasible and not spare.any() else None
             outcome = model.best_setups(
                 Deadline(seconds), cutoff=cutoff, nodes=nodes, quick=quick, start=start
@@ -228,6 +229,8 @@ class Search:
             if not spare.any() and not refuted:
                 proven = self.best.feasible and outcome.bound >= self.best.cost * (1 - SOLVER_GAP)
                 self.bound = self.best.cost if proven else max(self.bound, outcome.bound)
+            if self._size(problem) > 10 * size > 0:  # it may have met a cost that was cut to size
+                continue
             if found is None or found.feasible or not outcome.finished:
                 return
             # These setups fit only within the solver's tolerance: ask again with room to spare.

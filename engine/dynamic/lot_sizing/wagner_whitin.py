@@ -17,6 +17,9 @@ from engine.arrays import ROUNDING, Bools, Floats, chunks, take_items
 from engine.dynamic.lot_sizing.problem import is_constant
 
 _FREE = np.zeros((1, 1))
+_MOST_PERIODS_ACROSS = 2000
+_SHORT = 128
+"""Over more periods than this it pays to drop the lots that have grown too long."""
 _SCALE = 2.0**100
 _TIE_DIVISOR = round(1 / ROUNDING)
 
@@ -34,8 +37,8 @@ def optimal_starts(
     priced = unit_cost.shape[1] > 1 and not is_constant(unit_cost).all()
     premium = unit_cost - unit_cost.min(axis=1, keepdims=True) if priced else _FREE
     costs = (setup_cost, holding_cost, premium)
-    if items >= 16 and periods <= 400:
-        for run in chunks(items, periods):
+    if items >= 16 and periods <= _MOST_PERIODS_ACROSS:
+        for run in chunks(items, min(periods, _SHORT)):
             starts[run] = _across_items(net[run], *(take_items(cost, run) for cost in costs))
         return starts
     for item in range(items):
@@ -53,7 +56,7 @@ def optimal_starts(
 
 
 def _across_items(net: Floats, setup: Floats, holding: Floats, price: Floats) -> Bools:
-    """O(T²) for each item, with all items advancing together. Costs only ever accumulate."""
+    """O(T²) at worst for each item, with all advancing together. Costs only ever accumulate."""
     items, periods = net.shape
     priced = bool(price.any())
     demand = np.ascontiguousarray(net.T)
@@ -67,19 +70,24 @@ def _across_items(net: Floats, setup: Floats, holding: Floats, price: Floats) ->
     earliness = np.arange(periods, 0, -1, dtype=np.int16)[:, None]
     following = np.empty(demand.shape, dtype=np.int16)
     ordering = np.empty(demand.shape, dtype=np.bool_)
-    best = np.zeros(items)
+    best, end = np.zeros(items), periods
+    lowest = _lowest_rates(holding, price) if periods > _SHORT else None
     for t in range(periods - 1, -1, -1):
-        onward[t:] += np.multiply(units[t:], holding[t], out=scratch[t:])
+        ends = slice(t, end)
+        onward[ends] += np.multiply(units[ends], holding[t], out=scratch[ends])
         onward[t] = best
-        units[t:] += demand[t]
-        options = onward[t:]
+        units[ends] += demand[t]
+        options = onward[ends]
         if priced:
-            options = np.multiply(units[t:], price[t], out=scratch[t:])
-            options += onward[t:]
+            options = np.multiply(units[ends], price[t], out=scratch[ends])
+            options += onward[ends]
         least = options.min(axis=0)
         cost = least + setup[t]
         slack = ROUNDING * cost
-        following[t] = periods + 1 - ((options <= least + slack) * earliness[t:]).max(axis=0)
+        following[t] = periods + 1 - ((options <= least + slack) * earliness[ends]).max(axis=0)
+        if lowest is not None and t % 8 == 0:
+            # A lot that loses to a shorter one at the lowest rate loses from every earlier start.
+            end = t + 1 + int((units[ends] * lowest[t] + onward[ends]).argmin(axis=0).max())
         idle = demand[t] == 0
         ordering[t] = ~(idle & (best <= cost + slack))
         best = np.where(idle, np.minimum(best, cost), cost)
@@ -89,6 +97,14 @@ def _across_items(net: Floats, setup: Floats, holding: Floats, price: Floats) ->
         ordering[t] &= empty_at <= t
         empty_at = np.where(ordering[t], following[t], empty_at)
     return ordering.T
+
+
+def _lowest_rates(holding: Floats, price: Floats) -> Floats:
+    """Periods × items: the least that a unit bought by then can have cost."""
+    lowest = price.copy()
+    for t in range(1, len(lowest)):
+        np.minimum(lowest[t], lowest[t - 1] + holding[t - 1], out=lowest[t])
+    return lowest
 
 
 def _short_item(demand: list[float], setup: list[float], holding: list[float]) -> list[int]:

@@ -8,6 +8,8 @@ from engine.dynamic.mrp.netting import Needs
 from engine.dynamic.mrp.problem import MrpProblem
 from engine.errors import InfeasibleError, LimitError, LotwiseError
 
+_MOST_WASTING_PERIODS = 2000
+
 TOO_FINE = f"the quantities and limits differ too much in size to be planned to {DIGITS} digits"
 
 
@@ -47,3 +49,15 @@ def no_plan(problem: MrpProblem, item: int) -> LotwiseError:
     if np.isnan(problem.waste_cost[item]):
         cause += " without buying stock that expires; give a waste_cost to allow that"
     return InfeasibleError(cause, argument="shelf_life")
+
+
+def too_long(problem: MrpProblem) -> dict[int, LotwiseError]:
+    """The items that may waste, where even a first plan would take longer than a time limit."""
+    if problem.lots.periods <= _MOST_WASTING_PERIODS:
+        return {}
+    cause = (
+        f"takes at most {_MOST_WASTING_PERIODS:,} periods, but demand has "
+        f"{problem.lots.periods:,}: use longer periods, or leave it blank"
+    )
+    wasting = np.flatnonzero(problem.may_waste).tolist()
+    return {item: LimitError(cause, argument="waste_cost") for item in wasting}

@@ -16,7 +16,7 @@ from engine.dynamic.mrp.netting import expiring, supply_and_use
 from engine.dynamic.mrp.problem import MrpProblem
 from engine.dynamic.mrp.solving import cost_if_feasible
 from engine.evidence import OPTIMAL_GAP, Deadline, load_scipy
-from engine.highs import MipSolution, solve_mip
+from engine.highs import DEAREST_CHOICE, MipSolution, solve_mip
 
 MOST_CHOICES = 1000
 """Periods × price tiers. On a larger model HiGHS looks at the clock too seldom."""
@@ -24,10 +24,12 @@ MOST_CHOICES = 1000
 _TOLERANCE = 1e-6
 """How far HiGHS's figures may be from the recomputed ones, relative to the avoidable cost."""
 
-_PLAN, _DEAREST = 1e4, 1e9
-"""In the model's money: the avoidable cost of the best plan known, and the most for anything."""
+_PLAN = 1e4
+"""The avoidable cost of the best plan known, in the model's money."""
 
 _CUT_PERIODS = 12
+_LONG = 100
+"""Periods beyond which HiGHS's heuristics run past the time limit."""
 
 
 class Searched(NamedTuple):
@@ -208,13 +210,14 @@ class _Model:
         self, low: Floats, high: Floats, deadline: Deadline, start: Floats | None = None
     ) -> MipSolution:
         return solve_mip(
-            np.minimum(self.costs / self.money, _DEAREST),
+            self.costs / self.money,
             self.matrix,
             self.limits,
             self.whole,
             deadline,
             ranges=(low, high),
             presolve=False,  # that of scipy 1.17.1 can cut off the optimum of a model with packs
+            quick=start is not None and len(self.size) > _LONG,
             start=start,
         )
 
@@ -233,7 +236,7 @@ class _Model:
         return values
 
     def objective(self, values: Floats) -> float:
-        return float(np.minimum(self.costs / self.money, _DEAREST) @ values)
+        return float(np.minimum(self.costs / self.money, DEAREST_CHOICE) @ values)
 
     def cost(self, objective: float) -> float:
         return objective * self.money + self.fixed_cost

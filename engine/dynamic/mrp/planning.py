@@ -37,7 +37,7 @@ def plan_mrp(
     """
     if method not in METHODS:
         raise InputError(f"must be one of {', '.join(METHODS)}, not {method!r}", argument="method")
-    seconds = single("time_limit", time_limit, "positive")
+    whole = Deadline(single("time_limit", time_limit, "positive"))
     report = progress or (lambda share: None)
     items, periods = problem.lots.demand.shape
     orders, cost, bound = np.empty((items, periods)), np.zeros(items), np.full(items, np.nan)
@@ -58,7 +58,9 @@ def plan_mrp(
     if waiting:
         rest, done = np.array(waiting, dtype=np.int64), 1 - len(waiting) / items
         search = Search(problem.take(rest), orders[rest], cost[rest], bound[rest])
-        search.run(Deadline(seconds), lambda share: report(done + share * (1 - done)))
+        # A large table's exact items must not leave the others without a search.
+        deadline = Deadline(max(whole.remaining, whole.seconds / 2))
+        search.run(deadline, lambda share: report(done + share * (1 - done)))
         orders[rest], cost[rest] = search.orders[search.rows], search.cost[search.rows]
         bound[rest], timed_out[rest] = search.bound[search.rows], search.timed_out[search.rows]
         for item in rest[np.isinf(cost[rest])].tolist():

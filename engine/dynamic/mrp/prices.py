@@ -10,6 +10,8 @@ from engine.arrays import LARGEST, ROUNDING, Floats, Ints
 from engine.errors import InputError, ItemErrors, LotwiseError, ShapeError
 
 MOST_BREAKS = 50
+_MOST_PAIRS = 100
+"""In any form of the table. The work grows with the square of their number."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -50,6 +52,7 @@ def checked_breaks(breaks: ArrayLike | None, items: int) -> PriceBreaks:
         (np.isnan(pairs).any(axis=2) & ~unused, "needs both a quantity and a price in each pair"),
         ((pairs < 0).any(axis=2), "must not be negative"),
         ((pairs > LARGEST).any(axis=2), "must be numbers below 1E+30"),
+        ((~unused).cumsum(axis=1) > _MOST_PAIRS, f"has more than {_MOST_PAIRS} breaks"),
         (again, "has two prices for one quantity"),
         (price[:, 1:] > price[:, :-1], "has a price that rises with the quantity"),
     )

@@ -8,7 +8,7 @@ import numpy as np
 from engine.arrays import ROUNDING, Bools, Floats
 from engine.dynamic.lot_sizing.planning import METHODS, OPTIMAL, plan_lots
 from engine.dynamic.lot_sizing.problem import LotProblem
-from engine.dynamic.mrp.causes import beyond_reach, no_plan
+from engine.dynamic.mrp.causes import beyond_reach, no_plan, too_long
 from engine.dynamic.mrp.evaluation import follow, keeps_limits
 from engine.dynamic.mrp.fitting import fitted, fitted_with_waste
 from engine.dynamic.mrp.grid import on_grid, price_tiers, quantities, tidy
@@ -31,7 +31,7 @@ class Found(NamedTuple):
 def find_orders(problem: MrpProblem, method: str) -> Found:
     """The method's orders. No plan here has more waste than it must, unless that is allowed."""
     needs = needs_of(problem)
-    errors = beyond_reach(problem, needs) | problem.contradictions()
+    errors = beyond_reach(problem, needs) | problem.contradictions() | too_long(problem)
     needs.net[list(errors)] = 0.0
     orders, done = _without_limits(problem, needs, method)
     wasteful = problem.may_waste & needs.net.any(axis=1)
@@ -49,9 +49,7 @@ def find_orders(problem: MrpProblem, method: str) -> Found:
     if rest.size:
         some, their = problem.take(rest), needs.take(rest)
         if method == OPTIMAL:
-            tries = [orders[rest], *(_as_ruled(some, their, rule) for rule in METHODS)]
-            costs = [cost_if_feasible(some, each) for each in tries]
-            orders[rest] = np.array(tries)[np.argmin(costs, axis=0), np.arange(len(rest))]
+            orders[rest] = _best_of_rules(some, their, orders[rest])
         else:
             ruled = _as_ruled(some, their, method)
             works = np.isfinite(cost_if_feasible(some, ruled))
@@ -86,6 +84,16 @@ def lower_bound(problem: MrpProblem) -> Floats:
     )
     orders = find_orders(replace(relaxed, waste_cost=none + np.nan), OPTIMAL).orders
     return np.nan_to_num(cost_if_feasible(relaxed, orders), posinf=0.0)
+
+
+def _best_of_rules(problem: MrpProblem, needs: Needs, orders: Floats) -> Floats:
+    """Or these orders, if no rule beats them. The rules go through the periods side by side."""
+    items = np.arange(len(orders), dtype=np.int64)
+    copies = np.tile(items, len(METHODS))
+    lots = np.vstack([_without_limits(problem, needs, rule)[0] for rule in METHODS])
+    tries = np.vstack([orders, fitted_with_waste(problem.take(copies), needs.take(copies), lots)])
+    costs = cost_if_feasible(problem.take(np.append(items, copies)), tries)
+    return tries[costs.reshape(-1, len(items)).argmin(axis=0) * len(items) + items]
 
 
 def _as_ruled(problem: MrpProblem, needs: Needs, method: str) -> Floats:

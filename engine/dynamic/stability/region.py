@@ -23,6 +23,7 @@ from engine.errors import LimitError
 from engine.evidence import Progress
 
 POINTS = 21
+_MOST_PERIODS, _MOST_ITEM_CELLS, _MOST_CELLS = 1_500, 1_000_000, 25_000_000
 # In units of `Sweep.scale`: a region that reaches _ENDLESS is called open and shown to _SHOWN.
 _ENDLESS = 1e6
 _SHOWN = 10.0
@@ -92,10 +93,7 @@ def stability_region(
     check_basis(problem, basis)
     count = single("points", points, "any")
     require(count >= 2 and count % 1 == 0, "points", count, "must be a whole number from 2")
-    if count * problem.items > MOST_ROWS:
-        raise LimitError(
-            f"the answer would have over {MOST_ROWS:,} rows; use fewer points or fewer items"
-        )
+    _refuse_large(problem.items, problem.periods, count)
     steps = cost_steps(problem, setup_step, holding_step)
     step = demand_steps(problem, demand_step)
     refuse_netting(problem, "for a region (WW_STABILITY and WW_DEMAND_RANGE take returns)")
@@ -106,6 +104,19 @@ def stability_region(
         if progress:
             progress(run.stop / problem.items)
     return Region(*map(np.concatenate, zip(*parts, strict=True)))
+
+
+def _refuse_large(items: int, periods: int, points: float) -> None:
+    """Each point takes several solves of the whole horizon, and the edges hundreds more."""
+    limits = (
+        (periods, _MOST_PERIODS, "periods", "longer periods"),
+        (points * periods, _MOST_ITEM_CELLS, "points × periods", "fewer points"),
+        (items * points, MOST_ROWS, "rows", "fewer points or fewer items"),
+        (items * points * periods, _MOST_CELLS, "rows × periods", "fewer points or fewer items"),
+    )
+    for size, most, counted, remedy in limits:
+        if size > most:
+            raise LimitError(f"the region would take over {most:,} {counted}; use {remedy}")
 
 
 def _region(

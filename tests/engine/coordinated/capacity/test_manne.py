@@ -7,6 +7,7 @@ from benchmarks._capacity_instances import drawn
 from engine.coordinated.capacity import capacity_problem, manne
 from engine.coordinated.capacity.pricing import plan_at_prices, setup_penalties
 from engine.errors import InfeasibleError
+from engine.evidence import Deadline
 from tests.engine.coordinated.capacity.cases import (
     EXAMPLE_7_1,
     manne_value,
@@ -68,7 +69,7 @@ def test_bound_and_penalties_at_any_prices_equal_enumeration(seed):
     case = small_case(seed, (2, 6))
     problem = capacity_problem(**case)
     prices = np.random.default_rng(seed).choice([0, 0.3, 2, 9], 6)
-    forced, forbidden = setup_penalties(problem, prices)
+    forced, forbidden = setup_penalties(problem, prices, Deadline(600))
     total = -prices @ problem.usable_capacity
     for item in range(2):
         setups, cost, hours = map(np.array, zip(*whole_lot_plans(case, item), strict=True))

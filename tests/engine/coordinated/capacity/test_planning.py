@@ -67,6 +67,7 @@ def test_fixing_setups_by_the_bound_loses_no_optimum(seed, monkeypatch):
     monkeypatch.setattr(planning, "FIRST_SIZE", 5)
     monkeypatch.setattr(neighbourhoods, "FIRST_SIZE", 5)
     monkeypatch.setattr("engine.coordinated.capacity.annealing._SWEEPS", (4, 4))
+    monkeypatch.setattr(planning, "_PATIENCE", 0)
     case = drawn(4, 7, 130, seed) | {"overtime_cost": 8 if seed % 2 else np.inf}
     case["capacity"] = [620] + [500] * 6
     problem = capacity_problem(**case)
@@ -205,3 +206,18 @@ def test_problems_too_large_are_refused_with_advice():
 def test_bad_data_is_named(change, error, message):
     with pytest.raises(error, match=message):
         capacity_problem(**EXAMPLE_7_1 | change)
+
+
+@pytest.mark.parametrize("seed", range(12))
+@pytest.mark.parametrize("argument", ["holding_cost", "overtime_cost"])
+def test_a_prohibitive_cost_blurs_neither_the_plan_nor_its_proof(seed, argument):
+    def planned(prohibitive):
+        rng = np.random.default_rng(seed)
+        demand, setup = rng.integers(0, 20, (3, 6)), rng.integers(5, 60, (3, 6))
+        costs = {"holding_cost": rng.integers(0, 3, (3, 6)) * 1.0, "overtime_cost": np.full(6, 9.0)}
+        costs[argument][..., 2] = prohibitive
+        case = {"demand": demand, "setup_cost": setup, "unit_time": 1, "setup_time": 3}
+        plan = solved(case | costs | {"capacity": 48})
+        return plan.cost, plan.bound
+
+    assert planned(1e25) == pytest.approx(planned(1e4))

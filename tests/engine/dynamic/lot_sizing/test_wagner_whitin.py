@@ -114,3 +114,17 @@ def test_closed_periods_and_dear_holding_equal_brute_force_by_every_method(varyi
     alone = [plan_lots(problem.take(slice(k, k + 1))).cost[0] for k in range(150)]
     assert plan_lots(problem).cost == pytest.approx(expected)
     assert alone == pytest.approx(expected)
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_a_long_table_gets_the_plans_of_its_single_items(seed):
+    """Across items long lots are dropped on the way; alone, the arithmetic is exact."""
+    rng, shape = np.random.default_rng(seed), (16, 300)
+    demand = rng.integers(0, 9, shape) * (rng.random(shape) < (0.1, 0.9)[seed % 2])
+    setup = rng.integers(0, 60, shape) + 1e20 * (rng.random(shape) < 0.1) * np.arange(300).clip(
+        0, 1
+    )
+    price = rng.integers(0, 30, shape) * (seed > 1)
+    problem = lot_problem(demand, setup, rng.integers(0, 2, shape), unit_cost=price)
+    alone = [plan_lots(problem.take(slice(k, k + 1))).orders[0] for k in range(16)]
+    assert np.array_equal(plan_lots(problem).orders, alone)
