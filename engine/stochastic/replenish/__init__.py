@@ -1,0 +1,1 @@
+"""The weekly run: from sales, stock and open orders to each supplier's order of today."""

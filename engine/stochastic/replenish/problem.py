@@ -1,0 +1,148 @@
+"""What a buyer knows on the day of the run. Times are in periods of the history, from today."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from math import ceil, floor
+
+import numpy as np
+from numpy.typing import NDArray
+
+from engine.arrays import Bools, Floats
+
+Index = NDArray[np.intp]
+NOISE = 1e-9
+
+
+@dataclass(frozen=True)
+class Supplier:
+    """A limit of 0 is none."""
+
+    order_cost: float = 0.0
+    min_value: float = 0.0
+    truck_capacity: float = 0.0
+    truck_cost: float = 0.0
+    every: int = 1
+    """Periods between its order days."""
+    first: float = 0.0
+    """Its next order day."""
+    closed: Sequence[tuple[float, float]] = ()
+    """It takes no orders from the first of these times until just before the second."""
+
+    @property
+    def delay(self) -> float:
+        """How far into a period its order days fall."""
+        return max(0.0, self.first - floor(self.first + NOISE))
+
+    def order_days(self, periods: int) -> Bools:
+        since = np.arange(periods) - floor(self.first + NOISE)
+        taken = (since >= 0) & (since % self.every == 0)
+        time = np.arange(periods) + self.delay + NOISE
+        for start, end in self.closed:
+            taken &= (time < start) | (time >= end)
+        return taken
+
+
+@dataclass(frozen=True, eq=False)
+class Dated:
+    """Order lines. One that is overdue has a time below 0."""
+
+    item: Index
+    time: Floats
+    quantity: Floats
+
+    @staticmethod
+    def of(lines: Sequence[tuple[int, float, float]]) -> "Dated":
+        item, time, quantity = np.array(lines, dtype=np.float64).reshape(-1, 3).T
+        return Dated(item.astype(np.intp), time, quantity)
+
+    def only(self, chosen: Bools) -> "Dated":
+        return Dated(self.item[chosen], self.time[chosen], self.quantity[chosen])
+
+    def by_period(self, shift: Floats, periods: int) -> Floats:
+        """Items × periods, where an item's period t (from 0) ends at t + 1 + its shift."""
+        period = np.floor(self.time - shift[self.item] + NOISE).clip(0, periods).astype(np.intp)
+        table = np.zeros((len(shift), periods + 1))
+        np.add.at(table, (self.item, period), self.quantity)
+        return table[:, :-1]
+
+
+@dataclass(frozen=True, eq=False)
+class Buying:
+    """Checked data. Arrays have a row per item, and a limit of 0 is none."""
+
+    history: Floats
+    """Finished periods only, with NaN for those that say nothing about demand."""
+    periods_per_year: float
+    elapsed: float
+    """Periods from the end of the history to today."""
+    own_forecast: Floats
+    """By period from the end of the history, with NaN where ours is to stand."""
+    group: Sequence[str]
+    supplier: Index
+    suppliers: Sequence[Supplier]
+    on_hand: Floats
+    unit_cost: Floats
+    lead_time: Floats
+    fill_rate: Floats
+    min_order: Floats
+    multiple: Floats
+    unit_load: Floats
+    max_stock: Floats
+    stopped: Bools
+    """Never to be ordered again."""
+    successor: Index
+    """The item that finally takes over its demand and its stock: itself, if none does."""
+    fixed: Floats
+    """The buyer's own quantity for today's order, or NaN."""
+    open_orders: Dated
+    customer_orders: Dated
+    holding_rate: float
+    """A year's holding cost, as a share of the unit cost."""
+    line_cost: float
+    catalogue_scope: bool = False
+
+    @property
+    def items(self) -> int:
+        return len(self.history)
+
+    @property
+    def holding_cost(self) -> Floats:
+        return self.unit_cost * self.holding_rate / self.periods_per_year
+
+    @property
+    def lag(self) -> Floats:
+        """From the start of a period to the arrival of the order that is released in it."""
+        return self.lead_time + np.array([each.delay for each in self.suppliers])[self.supplier]
+
+    @property
+    def horizon(self) -> int:
+        """Half a year, and at least two order days and a quarter beyond the slowest delivery."""
+        year = min(self.periods_per_year, 104)
+        slowest = self.lag.max() + max(each.first + 2 * each.every for each in self.suppliers)
+        return ceil(max(year / 2 - 0.5, 9, slowest + year / 4))
+
+    def handed_over(self) -> "Buying":
+        """With each replaced item's sales, stock and orders moved to its successor."""
+        old = np.flatnonzero(self.successor != np.arange(self.items))
+        if not old.size:
+            return self
+        history, on_hand, stopped = self.history.copy(), self.on_hand.copy(), self.stopped.copy()
+        for item, heir in zip(old.tolist(), self.successor[old].tolist(), strict=True):
+            both = history[[item, heir]]
+            history[heir] = np.where(np.isnan(both).all(axis=0), np.nan, np.nansum(both, axis=0))
+            on_hand[heir] += on_hand[item]
+        own = self.own_forecast.copy()
+        history[old], own[old], on_hand[old], stopped[old] = 0.0, np.nan, 0.0, True
+        placed, promised = (
+            replace(lines, item=self.successor[lines.item])
+            for lines in (self.open_orders, self.customer_orders)
+        )
+        return replace(
+            self,
+            history=history,
+            own_forecast=own,
+            on_hand=on_hand,
+            stopped=stopped,
+            open_orders=placed,
+            customer_orders=promised,
+        )
