@@ -28,7 +28,7 @@ class Kind(Enum):
 
 
 class Action(NamedTuple):
-    """`quantity` is what is at stake. `needed` and `arrives` are times, and `line` an open order."""
+    """`quantity` is at stake. `needed` and `arrives` are times, and `line` is an open order."""
 
     kind: Kind
     item: int
