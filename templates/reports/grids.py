@@ -5,7 +5,7 @@ from datetime import date
 from typing import Any
 
 from templates.reading.book import Grid
-from templates.reports.model import Report
+from templates.reports.model import Forms, Report
 
 
 def report_grids(report: Report) -> list[Grid]:
@@ -16,9 +16,20 @@ def report_grids(report: Report) -> list[Grid]:
         summary += [[], [table.title], table.headers, *table.rows]
     return [
         _grid("Summary", summary),
+        *_forms(report.forms),
         *(_grid(table.title, [table.headers, *table.rows]) for table in report.tables),
         _grid("About", [[fact.label, fact.value] for fact in report.record]),
     ]
+
+
+def _forms(forms: Forms | None) -> list[Grid]:
+    rows: list[Sequence[Any]] = []
+    for form in forms.forms if forms else ():
+        indent = [None] * (len(form.lines.columns) - 2)
+        rows += [[form.title], *([fact.label, fact.value] for fact in form.facts)]
+        rows += [form.lines.headers, *form.lines.rows]
+        rows += [*([*indent, fact.label, fact.value] for fact in form.totals), []]
+    return [_grid(forms.title, rows)] if forms and rows else []
 
 
 def _plain(cell: Any) -> Any:

@@ -21,6 +21,7 @@ _PATTERNS: dict[Style, str] = {
     "money": "#,##0.00",
     "percent": _unbounded("0.00%"),
     "date": "yyyy-mm-dd",
+    "price": "#,##0.00##",
     "ratio": "0.000",
 }
 

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from datetime import date
 from typing import Any, Literal
 
-Style = Literal["text", "count", "quantity", "money", "number", "percent", "ratio", "date"]
+Style = Literal["text", "count", "quantity", "money", "number", "percent", "ratio", "date", "price"]
 """How a value is shown. `quantity` shows 0 as a dash, and decimals only if some value has them."""
 Draw = Literal["bars", "line", "dashes", "points"]
 

@@ -43,6 +43,8 @@ class Outcome:
     """What was read of each table, and what was left out."""
     answers: ReadOptions | None = None
     """What would read the next such file alike."""
+    assumed: Sequence[str] = ()
+    """Defaults that stood in for what the input lacked."""
 
 
 def stage(stages: Stages | None, name: str) -> Progress | None:

@@ -71,17 +71,19 @@ def outcome(
     highlights: Sequence[Table] = (),
     tables: Sequence[Table],
     now: Table | None = None,
+    items: int | None = None,
 ) -> Outcome:
     """The report, with what every one has: counts, attention, inputs and a record.
 
     The first of `tables` is the main one. `now`, the orders to release, leads the summary.
+    `items` is their number, if other tables add to the main one's.
     """
     failures = [work.failures[item] for item in sorted(work.failures)]
     for item, text in work.table.item_notes.items():  # last, as they are the least urgent
         work.remark(item, text)
     attention = [*failures, *work.remarks]
     counts = [
-        Fact("items", "Items planned", len(work.table.ids) - len(failures), "count"),
+        Fact("items", "Items planned", (items or len(work.table.ids)) - len(failures), "count"),
         Fact("failed", "Items not planned", len(failures), "count"),
     ]
     if failures:
@@ -191,7 +193,8 @@ def _inputs(key: str, title: str, table: ItemTable) -> Table:
 def _style(name: str, cells: Sequence[object]) -> Style:
     if any(isinstance(cell, date) for cell in cells):
         return "date"
-    return "text" if name in ("group", "supplier", "order_number") else "number"
+    words = all(cell is None or isinstance(cell, str) for cell in cells)
+    return "text" if words or name in ("group", "supplier", "order_number") else "number"
 
 
 def saves(cost: float, other: float, otherwise: str) -> str:

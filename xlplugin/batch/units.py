@@ -16,7 +16,7 @@ _A_YEAR = {"day": 365, "week": 52, "month": 12, "quarter": 4, "year": 1}
 _DURATIONS = ("lead_time", "shelf_life")
 _RATES = ("holding_cost", "holding_rate", "backorder_cost")
 _WITHOUT_PERIODS = ("demand_rate", "arrival_rate", "production_rate", "demand_sd", "setup_time")
-_QUANTITIES = ("safety_stock", "opening_stock", "min_order", "max_order", "multiple")
+_QUANTITIES = ("safety_stock", "opening_stock", "min_order", "max_order", "multiple", "max_stock")
 _BELOW_AN_HOUR = re.compile(r"(?<![a-z])(min(ute)?s?|sec(ond)?s?|s)(?![a-z])", re.I)
 
 
@@ -35,7 +35,7 @@ def in_periods(table: ItemTable, periods_per_year: object = None) -> ItemTable:
             headings = ", ".join(f'"{table.headings[name]}"' for name in stated)
             raise FileError(f"{table.sheet}: {headings} must all use the same time unit.")
         return table
-    period, columns, notes = _period(table), dict(table.columns), list(table.notes)
+    period, columns, notes = period_unit(table), dict(table.columns), list(table.notes)
     renamed = {}
     for name, unit in stated.items():
         heading = table.headings[name]
@@ -82,7 +82,7 @@ def _refuse_other_measures(table: ItemTable) -> None:
             )
 
 
-def _period(table: ItemTable) -> str:
+def period_unit(table: ItemTable) -> str:
     """The length of the table's periods, from their dates or their names; empty if unknown."""
     if table.timeline.unit or len(table.timeline.spans or ()) > 1:
         return table.timeline.unit

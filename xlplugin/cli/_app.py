@@ -94,15 +94,19 @@ def refusing() -> Iterator[None]:
         raise typer.Exit(UNUSABLE) from None
 
 
-def summarise(outcome: Outcome, target: Path) -> None:
+def summarise(outcome: Outcome, target: Path, *, brief: bool = False) -> None:
     """Print what a run found, where its report is, and which items failed."""
     report = outcome.report
     say(f"{report.title}\n{report.advice}")
     width = max(len(fact.label) for fact in report.facts)
     for fact in report.facts:
         say(f"  {fact.label:<{width}}  {shown(fact.value, fact.style):>16}")
+    if brief:
+        return say(f"Written to {target}")
     for line in outcome.read:
         say(line)
+    if outcome.assumed:
+        say("\n  ".join(["Assumed:", *outcome.assumed]))
     if outcome.ignored:
         say(f"Columns ignored: {', '.join(outcome.ignored)}")
     say(f"Written to {target}")

@@ -1,19 +1,16 @@
-"""`lotwise plan` and `lotwise demo`."""
+"""`lotwise plan`."""
 
 from functools import partial
-from itertools import count
 from pathlib import Path
 from typing import Annotated
 
 import typer
 
 from templates.reading.options import ReadOptions
-from xlplugin.batch.demo import write_sample
-from xlplugin.batch.outcome import check_output
 from xlplugin.batch.plan import PlanOptions, plan_file
 from xlplugin.batch.run import report_path
 from xlplugin.cli import _options as shared
-from xlplugin.cli._app import SOME_FAILED, app, say, summarise, working
+from xlplugin.cli._app import SOME_FAILED, app, summarise, working
 from xlplugin.cli._reading import TERMINAL, with_reading
 
 
@@ -63,21 +60,3 @@ def plan(
     summarise(outcome, output)
     if outcome.failures:
         raise typer.Exit(SOME_FAILED)
-
-
-@app.command()
-def demo(
-    output: Annotated[Path, typer.Option("--output", "-o", help="The report to write.")] = Path(
-        "lotwise-demo.xlsx"
-    ),
-) -> None:
-    """Write a sample workbook, plan it, and write the report."""
-    with working() as stages:
-        check_output(output)
-        # A planner may have typed into an earlier sample, so none is ever replaced.
-        names = (f"{output.stem}-input{f'-{n}' if n > 1 else ''}.xlsx" for n in count(1))
-        sample = next(path for name in names if not (path := output.with_name(name)).exists())
-        write_sample(sample)
-        outcome = plan_file(sample, output, PlanOptions(), stages)
-    summarise(outcome, output)
-    say(f"The sample data is in {sample}")

@@ -99,6 +99,10 @@ def run_workbook(host: Host) -> str:
     return _added(host, _run_workbook(host))
 
 
+def weekly_orders(host: Host) -> str:
+    return _added(host, _run_workbook(host, "replenish"))
+
+
 def report(host: Desktop) -> str:
     outcome = _run_workbook(host)
     with scratch_file("Lotwise report") as path:
@@ -187,15 +191,16 @@ def _plan_selection(host: Host) -> Outcome:
     return _planned(host, book)
 
 
-def _run_workbook(host: Host) -> Outcome:
+def _run_workbook(host: Host, model: str | None = None) -> Outcome:
     host.status("Reading the workbook", 0.0)
     names = [name for name in host.sheet_names() if not is_report_sheet(name)]
     book = Book(host.book_name(), [host.read_sheet(name) for name in names])
-    return _planned(host, book)
+    return _planned(host, book, model)
 
 
-def _planned(host: Host, book: Book) -> Outcome:
-    return with_answers(host, lambda options: plan_book(book, options, host.status), PlanOptions())
+def _planned(host: Host, book: Book, model: str | None = None) -> Outcome:
+    start = PlanOptions(model=model)
+    return with_answers(host, lambda options: plan_book(book, options, host.status), start)
 
 
 def _added(host: Host, outcome: Outcome) -> str:
@@ -236,6 +241,13 @@ BUTTONS = {
         "Opens a model's input workbook, filled with example data.",
         new_template,
         {name: job.title for name, job in JOBS.items()},
+    ),
+    "weekly_orders": Button(
+        "Weekly orders",
+        "Plan",
+        "Says what to order today, and from whom, from this workbook's sheets of sales, items, "
+        "open orders and suppliers. The report goes on new sheets.",
+        weekly_orders,
     ),
     "plan_selection": Button(
         "Plan selection",

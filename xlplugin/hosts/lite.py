@@ -117,6 +117,7 @@ def _function(function: WorksheetFunction) -> object:
 
 
 globals().update({name: _function(function) for name, function in all_functions().items()})
+lotwise_weekly_orders = _script("weekly_orders", takes_costs=False)
 lotwise_plan_selection = _script("plan_selection", takes_costs=True)
 lotwise_run_workbook = _script("run_workbook", takes_costs=True)
 lotwise_compare_rules = _script("compare_rules", takes_costs=True)

@@ -50,9 +50,10 @@ class Replenishment:
 def replenish(
     buying: Buying,
     seconds: Callable[[], float] | None = None,
-    progress: Callable[[str, float], None] = lambda stage, share: None,
+    stages: Callable[[str, float], None] | None = None,
 ) -> Replenishment:
     """Each supplier's plan is the quick one, unless `seconds` gives its search a time to go on."""
+    progress = stages or (lambda stage, share: None)
     buying = buying.handed_over()
     progress("Forecasting", 0.0)
     outlook = look_ahead(buying)

@@ -67,6 +67,12 @@ class Timeline:
         unit = self.times.unit if self.times and not self.times.dated else ""
         return unit if unit in DAYS_IN else ""
 
+    def first(self, count: int) -> "Timeline":
+        """Without the later periods."""
+        times = self.times and replace(self.times, keys=self.times.keys[:count])
+        spans = self.spans and self.spans[:count]
+        return replace(self, labels=self.labels[:count], times=times, spans=spans)
+
     def ahead(self, count: int) -> "Timeline":
         """The periods that follow the last."""
         unit, times = self.unit, self.times

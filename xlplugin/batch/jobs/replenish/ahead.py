@@ -1,0 +1,194 @@
+"""What lies ahead: spend and stock value, each item's class, and its figures over time."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from engine.arrays import Floats
+from engine.stochastic.replenish.actions import abc_classes, demand_ahead, stock_ahead
+from engine.stochastic.replenish.planning import Replenishment
+from templates.reports.model import Chart, Curve, Error, ItemPage, Style, Table, Trace
+from xlplugin.batch.jobs.replenish.inputs import Inputs
+
+_CHARTED_PERIODS = 104
+
+
+@dataclass(frozen=True)
+class Ahead:
+    inputs: Inputs
+    plan: Replenishment
+
+    @cached_property
+    def periods(self) -> list[str]:
+        return [str(self.inputs.calendar.date(t)) for t in range(self.plan.orders.shape[1])]
+
+    @cached_property
+    def stock(self) -> Floats:
+        return stock_ahead(self.plan)
+
+    @cached_property
+    def worth(self) -> Floats:
+        """What a unit counts for in sums: its cost, or 1 if no item has one."""
+        inputs = self.inputs
+        worth = inputs.buying.unit_cost * inputs.priced if inputs.priced.any() else 1.0
+        failed = np.isin(np.arange(inputs.buying.items), list(inputs.catalogue.work.failures))
+        return np.where(failed, 0.0, worth)
+
+    @cached_property
+    def yearly(self) -> Floats:
+        buying = self.plan.buying
+        year = np.full(buying.items, buying.periods_per_year)
+        return self.plan.outlook.used_by(np.arange(buying.items), year)
+
+    @cached_property
+    def classes(self) -> list[str]:
+        return abc_classes(self.yearly * self.worth)
+
+    @cached_property
+    def spend(self) -> Table:
+        plan, measure = self.plan, "Value" if self.inputs.priced.any() else "Units"
+        start = np.zeros(plan.buying.items)
+        arriving = sum(
+            lines.by_period(start, len(self.periods))
+            for lines in (plan.buying.open_orders, plan.planned)
+        )
+        tables = {
+            "ordered": plan.orders,
+            "arriving": arriving,
+            "in stock at the end": self.stock.clip(0),
+        }
+        columns: list[tuple[str, Style]] = [
+            (f"{self.inputs.calendar.unit.capitalize()} from", "text")
+        ]
+        columns += [(f"{measure} {name}", "count") for name in tables]
+        sums = ((self.worth @ table).round(2).tolist() for table in tables.values())
+        # Orders near the end only fill the horizon, so those periods would understate the spend.
+        shown = len(self.periods) - int(np.percentile(plan.outlook.lead, 90)) - 2
+        return Table(
+            "spend", "Spend ahead", columns, list(zip(self.periods, *sums, strict=True))[:shown]
+        )
+
+    def spend_chart(self) -> Chart:
+        periods, ordered, _, stock = zip(*self.spend.rows, strict=True)
+        _, bars, _, line = self.spend.headers
+        curves = [Curve(bars, ordered), Curve(line, stock, "line")]
+        return Chart("columns", "Orders and stock ahead", curves, periods)
+
+    def class_table(self) -> Table:
+        classes, usage = np.array(self.classes), self.yearly * self.worth
+        stock = self.plan.buying.on_hand.clip(0) * self.worth
+        columns: list[tuple[str, Style]] = [("Class", "text"), ("Items", "count")]
+        columns += [("A year's demand", "count"), ("Its share", "percent"), ("In stock", "count")]
+        rows = [
+            [
+                name,
+                int(own.sum()),
+                float(usage[own].sum()),
+                float(usage[own].sum() / (usage.sum() or 1)),
+                float(stock[own].sum()),
+            ]
+            for name in "ABC"
+            if (own := classes == name).any()
+        ]
+        measure = "value" if self.inputs.priced.any() else "units"
+        return Table("abc", f"ABC classes, by {measure}", columns, rows)
+
+    @cached_property
+    def items(self) -> Table:
+        inputs, plan, given = self.inputs, self.plan, self.inputs.buying
+        everyone, unit = np.arange(given.items), inputs.calendar.unit
+        first = plan.outlook.lead + plan.timing.cycle[given.supplier] - 1
+        safety = plan.timing.safety_stock[everyone, first.clip(max=len(self.periods) - 1)]
+        stocked = ~plan.buying.stopped & (self.yearly > 0)
+        status = plan.outlook.model.pattern.tolist()
+        for item in np.flatnonzero(plan.buying.stopped).tolist():
+            heir = given.successor[item]
+            status[item] = (
+                "discontinued" if heir == item else f"replaced by {inputs.catalogue.ids[heir]}"
+            )
+        columns: dict[tuple[str, Style], Sequence[object]] = {
+            ("Description", "text"): inputs.descriptions,
+            ("Supplier", "text"): [inputs.supplier_names[k] for k in given.supplier],
+            ("Class", "text"): self.classes,
+            ("Demand", "text"): status,
+            ("On hand", "number"): given.on_hand.tolist(),
+            ("On order", "number"): np.bincount(
+                given.open_orders.item, given.open_orders.quantity, given.items
+            ).tolist(),
+            ("Order today", "number"): plan.orders[:, 0].round(6).tolist(),
+            (f"Forecast a {unit}", "number"): (
+                plan.outlook.used_by(everyone, np.full(given.items, 4.0)) / 4
+            )
+            .round(1)
+            .tolist(),
+            ("Safety stock", "number"): np.where(
+                plan.outlook.whole, safety.round(), safety.round(2)
+            ).tolist(),
+            ("Lead time, days", "count"): (given.lead_time * inputs.calendar.days).tolist(),
+            ("Fill rate wanted", "percent"): [
+                rate if on else None
+                for rate, on in zip(given.fill_rate.tolist(), stocked, strict=True)
+            ],
+            ("Caution", "text"): [
+                text * bool(not off)
+                for text, off in zip(plan.timing.cautions, plan.buying.stopped, strict=True)
+            ],
+        }
+        return self._by_item(
+            "items", "Item figures", list(columns), list(zip(*columns.values(), strict=True))
+        )
+
+    def _by_item(
+        self,
+        key: str,
+        title: str,
+        columns: list[tuple[str, Style]],
+        rows: Sequence[Sequence[object]],
+    ) -> Table:
+        codes = self.inputs.catalogue.work.codes
+        named = [
+            [name, *([Error(codes[item])] * len(row) if item in codes else row)]
+            for item, (name, row) in enumerate(zip(self.inputs.catalogue.ids, rows, strict=True))
+        ]
+        return Table(key, title, [("Item", "text"), *columns], named)
+
+    def _over_time(self, key: str, title: str, periods: Sequence[str], values: Floats) -> Table:
+        rows = [[None if v != v else v for v in row] for row in values.tolist()]
+        return self._by_item(key, title, [(name, "quantity") for name in periods], rows)
+
+    def item_page(self) -> tuple[ItemPage, list[Table]]:
+        """The page, and the tables that it reads."""
+        plan, finished = self.plan, self.inputs.calendar.finished[-_CHARTED_PERIODS:]
+        past = self.inputs.catalogue.sales.periods[finished.start : finished.stop]
+        digits = 1 if plan.outlook.whole.all() else 2
+        history = self._over_time(
+            "history", "Sales used", past, plan.buying.history[:, -len(past) :]
+        )
+        forecast, stock, orders = (
+            self._over_time(key, title, self.periods, values)
+            for key, title, values in (
+                ("forecast", "Demand ahead", demand_ahead(plan).round(digits)),
+                ("stock", "Stock ahead", self.stock.round(digits)),
+                ("plan", "Orders ahead", plan.orders.round(6)),
+            )
+        )
+        charts = {
+            "Sales, and the demand ahead": [
+                Trace("Sales", history),
+                Trace("Forecast and firm orders", forecast, len(past)),
+            ],
+            "Orders, and the stock to expect": [
+                Trace("Order", orders, len(past), "bars"),
+                Trace("Stock at the end", stock, len(past)),
+            ],
+        }
+        page = ItemPage(
+            "One item",
+            self.items,
+            [*past, *self.periods],
+            charts,
+            int((self.yearly * self.worth).argmax()),
+        )
+        return page, [orders, forecast, stock, history]

@@ -1,0 +1,360 @@
+"""From the tables as they were read to the engine's data, with every default written down."""
+
+from dataclasses import dataclass, replace
+from fractions import Fraction
+from math import ceil, gcd, lcm
+from re import split
+
+import numpy as np
+
+from engine.arrays import Bools, Floats
+from engine.stochastic.replenish.problem import Buying, Dated, Index, Supplier
+from templates.errors import FileError
+from templates.reading.tables.joining import match_ids, onto
+from templates.reading.tables.model import OrderLine
+from xlplugin.batch.jobs.replenish.catalogue import Catalogue, catalogue_of, history_of
+from xlplugin.batch.jobs.replenish.cells import Cell, Unusable, setting
+from xlplugin.batch.jobs.replenish.dates import Assumed, Calendar, calendar_of
+from xlplugin.batch.jobs.replenish.layout import CUSTOMER_ORDERS, FORECAST, OPEN_ORDERS, SCOPES
+from xlplugin.batch.jobs.replenish.terms import Terms, terms_of
+from xlplugin.batch.outcome import Remark
+from xlplugin.batch.reporting import counted
+from xlplugin.batch.work import Work
+
+_FILL_RATE = 0.95
+_HOLDING_RATE = 0.25
+_LINE_COST = 1.0
+_UNIT_COST = 10.0
+
+
+@dataclass(frozen=True)
+class Inputs:
+    buying: Buying
+    catalogue: Catalogue
+    calendar: Calendar
+    assumed: Assumed
+    supplier_names: list[str]
+    descriptions: list[str]
+    purchase_units: list[str]
+    units_per: Floats
+    priced: Bools
+    """Where this is false, the unit cost is a stand-in, and no sum of money may show it."""
+    order_numbers: list[str]
+    """For each open order."""
+    seconds: float | None
+
+    @property
+    def sizes(self) -> list[float]:
+        return np.bincount(self.buying.supplier).tolist()
+
+
+def gather(work: Work) -> Inputs:
+    try:
+        return _gather(work)
+    except Unusable as error:  # an item's own cells only make that item fail
+        raise FileError(str(error)) from None
+
+
+def _gather(work: Work) -> Inputs:
+    assumed: Assumed = {}
+    calendar, catalogue = calendar_of(work, assumed), catalogue_of(work)
+    history = history_of(catalogue, calendar, assumed)
+    on_hand = _on_hand(catalogue, assumed)
+    terms = terms_of(catalogue, calendar, assumed)
+    cost, priced = _unit_costs(catalogue, assumed)
+    units_per = np.nan_to_num(catalogue.column("units_per"))
+    units_per[units_per == 0] = 1.0
+    units = catalogue.texts("purchase_unit")
+    lines = _Lines(catalogue, calendar, units, units_per)
+    placed, numbers = lines.open_orders(terms.lead_time, assumed)
+    buying = Buying(
+        history=history,
+        periods_per_year=calendar.per_year,
+        elapsed=calendar.elapsed,
+        own_forecast=_own_forecast(catalogue, calendar),
+        group=catalogue.texts("season_group"),
+        supplier=terms.of_item,
+        suppliers=terms.suppliers if priced.any() else _without_minimums(terms, assumed),
+        on_hand=on_hand,
+        unit_cost=cost,
+        lead_time=terms.lead_time,
+        fill_rate=_fill_rates(catalogue, assumed),
+        min_order=np.nan_to_num(catalogue.column("min_order")),
+        multiple=_packs(catalogue, units_per),
+        unit_load=_loads(catalogue, terms, assumed),
+        max_stock=np.nan_to_num(catalogue.column("max_stock")),
+        stopped=catalogue.column("discontinued", Cell.yes) == 1,
+        successor=_successors(catalogue, assumed),
+        fixed=_fixed(catalogue, terms, calendar),
+        open_orders=placed,
+        customer_orders=lines.customer_orders(),
+        holding_rate=_holding_rate(work, assumed),
+        line_cost=_line_cost(work, assumed),
+        catalogue_scope=setting(work, "scope").choice(SCOPES) == "catalogue",
+    )
+    descriptions, seconds = catalogue.texts("description"), setting(work, "time_limit").number()
+    buying = _without_failed(buying, catalogue)
+    return Inputs(
+        buying,
+        catalogue,
+        calendar,
+        assumed,
+        terms.names,
+        descriptions,
+        units,
+        units_per,
+        priced,
+        numbers,
+        seconds,
+    )
+
+
+def _on_hand(catalogue: Catalogue, assumed: Assumed) -> Floats:
+    if not catalogue.has("opening_stock"):
+        if catalogue.listing:
+            raise FileError(
+                f"{catalogue.listing.sheet} has no column of stock on hand. Head it On hand, or "
+                'name it with --column "items:On hand=HEADING".'
+            )
+        assumed["Stock"] = (
+            "NO STOCK IS GIVEN, so every item is taken to have none. Add a stock list (Items, "
+            "--items) before you send these orders."
+        )
+    stock = catalogue.column("opening_stock", lambda cell: cell.number(-1e12))
+    unknown = [k for k in catalogue.usable() if np.isnan(stock[k])]
+    if unknown and catalogue.has("opening_stock"):
+        assumed["Stock"] = f"None, for {counted(len(unknown), 'item')} without a figure for it."
+        for item in unknown:
+            if catalogue.sales_rows[item]:
+                catalogue.remark(item, "has sales but no figure for its stock, which is taken as 0")
+    return np.nan_to_num(stock)
+
+
+def _unit_costs(catalogue: Catalogue, assumed: Assumed) -> tuple[Floats, Bools]:
+    cost, borrowed = np.nan_to_num(catalogue.column("unit_cost")), 0
+    for item in np.flatnonzero(cost == 0).tolist():
+        if isinstance(price := catalogue.detail(item, "price"), float) and 0 < price < 1e12:
+            cost[item], borrowed = price, borrowed + 1
+    if borrowed:
+        assumed["Price"] = (
+            f"A price stands in for the unit cost of {counted(borrowed, 'item')}. If it is the "
+            "selling price, their values are too high."
+        )
+    priced = cost > 0
+    if not priced.all():
+        cost[~priced] = usual = np.median(cost[priced]) if priced.any() else _UNIT_COST
+        assumed["Unit cost"] = (
+            f"Unknown for {counted(int((~priced).sum()), 'item')}. Their lots are sized as "
+            f"if it were {usual:,.2f}, and the sums of money leave them out."
+        )
+    return cost, priced
+
+
+def _without_minimums(terms: Terms, assumed: Assumed) -> list[Supplier]:
+    if any(each.min_value for each in terms.suppliers):
+        assumed["Minimum value"] = "It cannot be kept without unit costs, and is left aside."
+    return [replace(each, min_value=0.0) for each in terms.suppliers]
+
+
+def _fill_rates(catalogue: Catalogue, assumed: Assumed) -> Floats:
+    own = catalogue.column("fill_rate", Cell.fill_rate)
+    general = setting(catalogue.work, "fill_rate").fill_rate()
+    if general is None and np.isnan(own).any():
+        assumed["Fill rate"] = (
+            f"{_FILL_RATE:.0%} of demand is met from stock (Fill rate, --fill-rate)."
+        )
+    return np.nan_to_num(own, nan=general or _FILL_RATE)
+
+
+def _holding_rate(work: Work, assumed: Assumed) -> float:
+    cell = setting(work, "yearly_rate")
+    if (rate := cell.number()) is None:
+        assumed["Holding rate"] = (
+            f"Stock costs {_HOLDING_RATE:.0%} of its value a year (Holding rate, --holding-rate)."
+        )
+    elif not 0 < rate <= 2:
+        raise Unusable(cell, f"is {cell.text}, but must be a share a year, such as 0.25 or 25%")
+    return rate or _HOLDING_RATE
+
+
+def _line_cost(work: Work, assumed: Assumed) -> float:
+    if (cost := setting(work, "line_cost").number()) is None:
+        assumed["Line cost"] = f"Each order line costs {_LINE_COST:g} (Line cost, --line-cost)."
+    return _LINE_COST if cost is None else cost
+
+
+def _packs(catalogue: Catalogue, units_per: Floats) -> Floats:
+    """An order is whole packs and whole purchase units."""
+    packs = np.nan_to_num(catalogue.column("multiple"))
+    for item in np.flatnonzero(units_per != 1).tolist():
+        a, b = (
+            Fraction(size).limit_denominator(10_000)
+            for size in (packs[item] or units_per[item], units_per[item])
+        )
+        packs[item] = lcm(a.numerator, b.numerator) / gcd(a.denominator, b.denominator)
+        if packs[item] > max(a, b) * (1 + 1e-9):
+            cause = (
+                f"is ordered in multiples of {packs[item]:g}, to suit its pack and purchase unit"
+            )
+            catalogue.remark(item, cause)
+    return packs
+
+
+def _loads(catalogue: Catalogue, terms: Terms, assumed: Assumed) -> Floats:
+    load = catalogue.column("unit_load")
+    trucked = np.array([each.truck_capacity > 0 for each in terms.suppliers])[terms.of_item]
+    unknown = np.isnan(load) & trucked
+    for supplier in np.unique(terms.of_item[unknown]):
+        own = terms.of_item == supplier
+        known = load[own & ~unknown]
+        load[own & unknown] = np.median(known) if known.size else 1.0
+        assumed["Unit load"] = (
+            f"Unknown for {counted(int(unknown.sum()), 'item')}, and taken as the "
+            "supplier's usual one, or as 1."
+        )
+    return np.nan_to_num(load, nan=1.0)
+
+
+def _successors(catalogue: Catalogue, assumed: Assumed) -> Index:
+    places = {name: item for item, name in enumerate(catalogue.ids)}
+    following = np.arange(len(places))
+    for item in range(len(places)) if catalogue.has("replaces") else ():
+        cell = catalogue.cell(item, "replaces")
+        for name in [cell.text] if cell.text in places else split(r"\s*[,;]\s*", cell.text):
+            if name and name not in places:
+                catalogue.remark(item, f'replaces "{name}", which is in no table', cell)
+            elif name and following[old := places[name]] != old:
+                other = catalogue.ids[following[old]]
+                catalogue.fail(item, f"replaces {name}, and so does {other}", cell)
+            elif name:
+                following[places[name]] = item
+    final = following.copy()
+    for item in np.flatnonzero(following != np.arange(len(places))).tolist():
+        chain = [item]
+        while (heir := int(following[chain[-1]])) not in chain:
+            chain.append(heir)
+        final[item] = heir
+        if heir != chain[-1]:
+            circle = " → ".join(catalogue.ids[k] for k in (*chain, heir))
+            catalogue.fail(item, f"is replaced in a circle: {circle}")
+            final[item] = item
+        assumed["Replaced items"] = (
+            "Their sales count for their successor, and their stock and open orders are used first."
+        )
+    return final
+
+
+def _fixed(catalogue: Catalogue, terms: Terms, calendar: Calendar) -> Floats:
+    fixed = catalogue.column("fixed")
+    places = {name: item for item, name in enumerate(catalogue.ids)}
+    given = setting(catalogue.work, "fix")
+    typed = str(given.value or "")
+    for text in filter(str.strip, typed.split("\n" if "\n" in typed else ";")):
+        name, _, quantity = text.rpartition("=")
+        if name.strip() not in places or not quantity.strip():
+            raise Unusable(given, f'is "{text}", but must be ITEM=QUANTITY, with a known item')
+        fixed[places[name.strip()]] = given._replace(value=quantity).number()
+    for item in np.flatnonzero(fixed > 0).tolist():
+        if not terms.suppliers[terms.of_item[item]].order_days(1)[0]:
+            cause = f"has a fixed order, but its supplier takes no order this {calendar.unit}"
+            catalogue.fail(item, cause, catalogue.cell(item, "fixed"))
+    return fixed
+
+
+def _own_forecast(catalogue: Catalogue, calendar: Calendar) -> Floats:
+    rate, table = catalogue.column("own_rate"), catalogue.work.sides.get(FORECAST.sheet)
+    periods = ceil(3 * calendar.per_year) if table or not np.isnan(rate).all() else 1
+    own = np.repeat(rate[:, None], periods, axis=1)
+    if table is None:
+        return own
+    ahead = catalogue.sales.timeline.first(calendar.finished.stop).ahead(periods)
+    rows, notes = onto(table, catalogue.ids, ahead)
+    catalogue.work.remarks.extend(Remark(table.sheet, "", "", note) for note in notes)
+    for item, row in enumerate(rows):
+        with catalogue.guarding(item):
+            for period, cell in enumerate(row) if row.count(None) < len(row) else ():
+                heading = f"Its forecast for {ahead.labels[period]}"
+                if (value := Cell(cell, heading).number()) is not None:
+                    own[item, period] = value
+    return own
+
+
+@dataclass(frozen=True)
+class _Lines:
+    catalogue: Catalogue
+    calendar: Calendar
+    purchase_units: list[str]
+    units_per: Floats
+
+    def open_orders(self, lead_time: Floats, assumed: Assumed) -> tuple[Dated, list[str]]:
+        found = self._read(OPEN_ORDERS.sheet)
+        lines = [(item, self._time(line), quantity) for item, line, quantity in found]
+        numbers = [line.order or "" for _, line, _ in found]
+        summed, listed = self.catalogue.column("on_order"), np.zeros(len(lead_time))
+        for item, _, quantity in lines:
+            listed[item] += quantity
+        for item in np.flatnonzero(summed > listed + 1e-6).tolist():
+            if listed[item]:
+                cause = f"has {summed[item]:g} on order, but its lines make {listed[item]:g}"
+                self.catalogue.remark(item, cause, self.catalogue.cell(item, "on_order"))
+            else:
+                lines.append((item, None, summed[item]))
+                numbers.append("")
+        if undated := sum(time is None for _, time, _ in lines):
+            assumed["Undated orders"] = (
+                f"{counted(undated, 'open order')} without a due date: due within the lead time."
+            )
+        if overdue := sum(time is not None and time < 0 for _, time, _ in lines):
+            assumed["Overdue orders"] = (
+                f"{counted(overdue, 'open order')} overdue: about to arrive."
+            )
+        if OPEN_ORDERS.sheet not in self.catalogue.work.sides and np.isnan(summed).all():
+            assumed["Open orders"] = "Nothing is on order (Open orders, --open-orders)."
+        return Dated.of([(k, lead_time[k] if t is None else t, q) for k, t, q in lines]), numbers
+
+    def customer_orders(self) -> Dated:
+        found = self._read(CUSTOMER_ORDERS.sheet)
+        return Dated.of(
+            [(item, self._time(line) or 0.0, quantity) for item, line, quantity in found]
+        )
+
+    def _time(self, line: OrderLine) -> float | None:
+        if line.due is None:
+            return -1e-6 if line.overdue else None
+        return self.calendar.time(line.due)
+
+    def _read(self, sheet: str) -> list[tuple[int, OrderLine, float]]:
+        catalogue = self.catalogue
+        if (table := catalogue.work.sides.get(sheet)) is None:
+            return []
+        found = []
+        for item, line in zip(match_ids(table, catalogue.ids)[0], table.lines, strict=True):
+            if item is None:
+                cause = "has an order, but no sales and no row in the item list"
+                catalogue.work.remarks.append(Remark(line.item, table.sheet, line.cell, cause))
+                continue
+            with catalogue.guarding(item):
+                cell = Cell(line.quantity, "Quantity", table.sheet, line.cell)
+                if flaw := table.flaws.get((table.sheet, line.cell)):
+                    raise Unusable(cell._replace(heading="Its order"), flaw)
+                quantity, unit = cell.number() or 0.0, (line.unit or "").casefold()
+                if unit and unit == self.purchase_units[item].casefold():
+                    quantity *= self.units_per[item]
+                if quantity:
+                    found.append((item, line, quantity))
+        return found
+
+
+def _without_failed(buying: Buying, catalogue: Catalogue) -> Buying:
+    """An item with a bad cell is not ordered, and nor is one that would inherit its figures."""
+    for item in list(catalogue.work.failures):
+        if (heir := int(buying.successor[item])) != item:
+            catalogue.fail(heir, f"replaces {catalogue.ids[item]}, which has a bad cell")
+    catalogue.usable()
+    failed = np.isin(np.arange(buying.items), list(catalogue.work.failures))
+    return replace(
+        buying,
+        history=np.where(failed[:, None], 0.0, buying.history),
+        stopped=buying.stopped | failed,
+        fixed=np.where(failed, np.nan, buying.fixed),
+    )

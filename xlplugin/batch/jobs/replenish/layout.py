@@ -1,0 +1,182 @@
+"""The tables and settings of the weekly run."""
+
+from dataclasses import replace
+
+from templates.layouts.model import Field, Layout, TableLayout
+from xlplugin.batch.jobs import _fields as fields
+
+_KNOWN_ITEM = replace(fields.ITEM, help="As named on the Sales sheet")
+_LEAD_TIME = Field("delivery_time", "Lead time", "periods", "Optional: or type 10 days", "text")
+_ORDER_COST = Field(
+    "order_cost",
+    "Order cost",
+    "money per order",
+    "Placing and receiving one order",
+    aliases=("joint cost", "cost per order", "ordering cost"),
+)
+_ITEM_COLUMNS = (
+    Field("description", "Description", "", "Optional", "text"),
+    Field("supplier", "Supplier", "", "Its items are ordered together", "text"),
+    replace(fields.OPENING_STOCK, label="On hand", help="Below 0 if owed", accepts="number"),
+    replace(fields.UNIT_COST, help="Price of one stock unit"),
+    replace(_LEAD_TIME, help="Blank: the supplier's"),
+    Field("min_order", "Minimum order", "units", "Optional: smallest line", aliases=("moq",)),
+    Field("multiple", "Pack multiple", "units", "Optional: whole packs"),
+    replace(fields.FILL_RATE, help="Blank: as on the Start sheet"),
+    Field("season_group", "Group", "", "Optional: items that share a season", "text"),
+    Field("purchase_unit", "Purchase unit", "", "Optional: such as Box", "text"),
+    Field("units_per", "Units per purchase unit", "units", "Optional: its contents"),
+    Field("unit_load", "Unit load", "of a truck's capacity", "Optional: weight or space"),
+    Field("max_stock", "Maximum stock", "units", "Optional"),
+    Field("discontinued", "Discontinued", "", "Yes: never order it", "text"),
+    Field("replaces", "Replaces", "", "The item whose sales it takes over", "text"),
+    Field(
+        "fixed",
+        "Fixed order",
+        "units",
+        "Your own quantity for today",
+        aliases=("fixed quantity", "fixed", "fixed qty", "override"),
+    ),
+)
+_MORE_ITEM_COLUMNS = (
+    Field("on_order", "On order", "units", "Open orders without dates"),
+    Field("own_rate", "Own forecast", "units per period", "", aliases=("forecast", "my forecast")),
+)
+_LINE_COLUMNS = (
+    Field("due", "Due date", "", "Blank: within the lead time", "date"),
+    Field("quantity", "Quantity", "units", "What is still to come"),
+    Field("order", "Order number", "", "Optional", "text"),
+)
+
+SALES = TableLayout(
+    "Sales",
+    fields.ITEM,
+    series=Field(
+        "history",
+        "Sales",
+        "units",
+        "Oldest first, or paste an export over all of this. Leave a period out of stock blank.",
+        "number",
+    ),
+    unwritten=(*_ITEM_COLUMNS, _MORE_ITEM_COLUMNS[0]),
+    purpose="history",
+    bucket="week",
+)
+ITEMS = TableLayout(
+    "Items",
+    replace(_KNOWN_ITEM, name="listed_names"),
+    _ITEM_COLUMNS,
+    unwritten=_MORE_ITEM_COLUMNS,
+    purpose="items",
+)
+OPEN_ORDERS = TableLayout(
+    "Open orders", replace(_KNOWN_ITEM, name="ordered_names"), _LINE_COLUMNS, purpose="open-orders"
+)
+SUPPLIERS = TableLayout(
+    "Suppliers",
+    Field("group_names", "Supplier", "", "As named on the Items sheet", "text"),
+    (
+        _ORDER_COST,
+        Field("min_value", "Minimum value", "money", "Optional: smallest order"),
+        _LEAD_TIME,
+        Field("truck_capacity", "Truck capacity", "", "Optional: in unit loads"),
+        Field("truck_cost", "Truck cost", "money per truck", "Optional"),
+        Field("every", "Order every", "periods", "Optional: fixed rhythm", "text"),
+        Field("next_order", "Next order", "", "Optional: sets that rhythm", "date"),
+        Field(
+            "weekday",
+            "Order day",
+            "",
+            "Optional: such as Thursday",
+            "text",
+            aliases=("order days",),
+        ),
+        Field("closed_from", "Closed from", "", "Optional: takes no orders", "date"),
+        Field("closed_to", "Closed to", "", "Its last closed day", "date"),
+    ),
+    purpose="suppliers",
+)
+FORECAST = TableLayout(
+    "Forecast",
+    replace(_KNOWN_ITEM, name="forecast_names"),
+    series=Field("forecast", "Forecast", "units", "Optional: your own. A blank keeps ours."),
+    purpose="forecast",
+)
+CUSTOMER_ORDERS = TableLayout(
+    "Customer orders",
+    replace(_KNOWN_ITEM, name="promised_names"),
+    (
+        replace(_LINE_COLUMNS[0], help="Blank: now"),
+        replace(_LINE_COLUMNS[1], help="What is still to be sent"),
+        _LINE_COLUMNS[2],
+    ),
+    purpose="customer-orders",
+)
+
+SCOPES = ("item", "catalogue")
+TIME_UNITS = ("days", "working days", "weeks", "months")
+BLANKS = ("zero", "unknown")
+
+LAYOUT = Layout(
+    "replenish",
+    "Weekly orders",
+    "Forecasts each item from its sales, and says what to order today from each supplier. Sales "
+    "and stock on hand are enough to start. The report lists each assumption that it makes.",
+    (
+        Field(
+            "today", "Today", "", "The day of the run. Blank: now, if the sales are recent.", "date"
+        ),
+        replace(fields.FILL_RATE, help="Demand to meet from stock. Blank: 95%."),
+        Field(
+            "scope",
+            "Scope",
+            "",
+            "item: each gets the fill rate. catalogue: all together do, with less stock.",
+            "text",
+            choices=SCOPES,
+        ),
+        Field(
+            "yearly_rate", "Holding rate", "share a year", "Of the unit cost. Blank: 25%.", "share"
+        ),
+        replace(_ORDER_COST, help="For suppliers without their own. Blank: 25."),
+        Field("line_cost", "Line cost", "money per line", "Handling one order line. Blank: 1."),
+        replace(_LEAD_TIME, help="For items and suppliers without their own. Blank: 2 weeks."),
+        Field(
+            "lead_time_unit",
+            "Lead time unit",
+            "",
+            "For lead times and Order every that name none. Blank: the periods of the sales.",
+            "text",
+            choices=TIME_UNITS,
+        ),
+        Field(
+            "periods_per_year",
+            "Periods per year",
+            "periods",
+            "Only for sales without dates. Blank: 52.",
+            "positive",
+        ),
+        Field(
+            "blank_sales",
+            "Blank sales",
+            "",
+            "zero: nothing was wanted. unknown: out of stock. Blank: judged from the table.",
+            "text",
+            choices=BLANKS,
+        ),
+        Field(
+            "fix",
+            "Fixed lines",
+            "",
+            "Optional: A-1=200; B-7=0. Or use Fixed order on Items.",
+            "text",
+        ),
+        replace(
+            fields.TIME_LIMIT,
+            unit="seconds",
+            help="To improve the suppliers' plans. Blank: a quick search, the same every time.",
+        ),
+    ),
+    SALES,
+    (ITEMS, OPEN_ORDERS, SUPPLIERS, FORECAST, CUSTOMER_ORDERS),
+)

@@ -1,0 +1,48 @@
+"""`lotwise demo`."""
+
+from itertools import count
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from xlplugin.batch.demo import write_sample
+from xlplugin.batch.outcome import check_output, save
+from xlplugin.batch.plan import PlanOptions, plan_file
+from xlplugin.batch.template import write_template
+from xlplugin.cli._app import app, say, summarise, working
+from xlplugin.cli.replenish import weekly_run
+from xlplugin.functions.lot_sizing import WW_PLAN
+
+
+@app.command()
+def demo(
+    output: Annotated[
+        Path,
+        typer.Option("--output", "-o", help="The plan's report. The other files go beside it."),
+    ] = Path("lotwise-demo.xlsx"),
+) -> None:
+    """Show the weekly run, a formula and a lot-sizing plan, on made-up data."""
+    with working() as stages:
+        check_output(output)
+        weekly = output.with_name(f"{output.stem}-weekly.xlsx")
+        check_output(weekly)
+        exports, sample = _unused(weekly), _unused(output)
+        write_template("replenish", exports)
+        orders = weekly_run(exports, PlanOptions(), stages)
+        save(orders, weekly, stages)
+        write_sample(sample)
+        outcome = plan_file(sample, output, PlanOptions(), stages)
+    say(f"1. The weekly run: lotwise replenish {exports}\n")
+    summarise(orders, weekly, brief=True)
+    (planned,) = WW_PLAN([90, 120, 80, 70], 500, 2)
+    say("\n2. A formula, for four weeks of demand at 500 an order and 2 a unit in stock:\n")
+    say(f"=WW_PLAN({{90,120,80,70}}, 500, 2)    {'   '.join(f'{units:g}' for units in planned)}")
+    say(f"\n3. A table of demand, planned at the least cost: lotwise plan {sample}\n")
+    summarise(outcome, output, brief=True)
+
+
+def _unused(report: Path) -> Path:
+    """A planner may have typed into an earlier sample, so none is ever replaced."""
+    names = (f"{report.stem}-input{f'-{n}' if n > 1 else ''}.xlsx" for n in count(1))
+    return next(path for name in names if not (path := report.with_name(name)).exists())
