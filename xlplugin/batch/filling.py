@@ -18,6 +18,13 @@ _LINE = (
     Field("quantity", "Quantity", "units", "What is still open"),
     Field("order_number", "Order number", "", "Optional", "text"),
 )
+_DETAILS = {
+    "description": Field("description", "Description", "", "", "text"),
+    "supplier": Field("supplier", "Supplier", "", "", "text"),
+    "unit": Field("unit", "Unit", "", "", "text"),
+    "price": Field("price", "Price", "", "", "number"),
+}
+_PRICE_FOR_RATE = "item_price"
 
 
 def own_filling(job: Job, filled: Filled) -> tuple[Layout, Filling]:
@@ -25,18 +32,19 @@ def own_filling(job: Job, filled: Filled) -> tuple[Layout, Filling]:
     layout = job.layout
     found = [filled.items, *(filled.sides.get(side.sheet) for side in layout.sides)]
     tables, rows = zip(*map(partial(_placed, filled.items), layout.tables, found), strict=True)
-    sides = [
+    named = [
         own or _named_elsewhere(side, tables, rows)
         for side, own in zip(tables[1:], rows[1:], strict=True)
     ]
+    items, *sides = map(partial(_with_defaults, layout, filled), tables, (rows[0], *named))
     # Of the example's settings, only those that say nothing about its items may stay.
     usual = [f.name for f in layout.settings if f.choices or f.name == "time_limit"]
     settings = {name: job.example.settings.get(name) for name in usual}
     settings |= {name: setting.value for name, setting in filled.settings.items()}
-    periods = {sheet: side.periods for sheet, side in filled.sides.items() if side.periods}
+    periods = {sheet: _periods(side) for sheet, side in filled.sides.items() if side.periods}
     return (
         replace(layout, items=tables[0], sides=tables[1:]),
-        Filling(rows[0], settings, filled.items.periods, sides, periods),
+        Filling(items, settings, _periods(filled.items), sides, periods),
     )
 
 
@@ -47,10 +55,17 @@ def _placed(
         return table, []
     if found.lines:
         return _orders(main, table, found)
-    fields = [*table.columns, *(f for f in table.unwritten if f.name in found.columns)]
-    blank = [None] * len(found.ids)
-    columns = [found.columns.get(field.name, blank) for field in fields]
+    cells = dict(found.columns)
+    if _PRICE_FOR_RATE in cells:  # in a template, a holding rate applies to the unit cost
+        cells.setdefault("unit_cost", cells[_PRICE_FOR_RATE])
+    fields = [*table.columns, *(f for f in table.unwritten if f.name in cells)]
+    columns = [cells.get(field.name, [None] * len(found.ids)) for field in fields]
     fields = [_as_headed(field, found.headings.get(field.name, "")) for field in fields]
+    for name, field in reversed(_DETAILS.items()):
+        detail = found.details.get(name, [])
+        if any(detail) and detail not in columns and field.label not in (f.label for f in fields):
+            fields.insert(0, field)
+            columns.insert(0, detail)
     series = found.series if table.series else [[]] * len(found.ids)
     rows = [
         [*cells, *over_time]
@@ -74,6 +89,24 @@ def _orders(main: ItemTable, table: TableLayout, found: ItemTable) -> tuple[Tabl
     return table, [list(row) for row in zip(found.ids, *columns, strict=True)]
 
 
+def _with_defaults(layout: Layout, filled: Filled, table: TableLayout, rows: Rows) -> Rows:
+    """A value that was given for every item goes into its column, unless Start has a place."""
+    on_start = {setting.name for setting in layout.settings}
+    for c, field in enumerate(table.columns, start=1):
+        if field.name in filled.settings and field.name not in on_start:
+            for row in rows:
+                row[c] = filled.settings[field.name].value if row[c] is None else row[c]
+    return rows
+
+
+def _periods(table: ItemTable) -> Sequence[str]:
+    """Periods that have their dates only from --start take them as their names."""
+    times, dates = table.timeline.times, table.timeline.dates
+    if dates and not (times and times.dated):
+        return [first.isoformat() for first, _ in dates]
+    return table.periods
+
+
 def _as_headed(field: Field, heading: str) -> Field:
     """Figures in days or per year keep the heading that says so, by which a run converts them."""
     return replace(field, label=heading, unit="") if time_unit(heading) else field
@@ -87,5 +120,5 @@ def _named_elsewhere(
         for c, field in enumerate(table.columns, start=1):
             if field.label == side.key.label and side.key.label != table.key.label:
                 names = {str(row[c]).casefold(): row[c] for row in reversed(own) if row[c]}
-                return [[names[key]] for key in sorted(names)]
+                return [[names[key], *[None] * len(side.columns)] for key in sorted(names)]
     return []

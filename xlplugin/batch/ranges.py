@@ -1,23 +1,26 @@
-"""Running a job on a formula's ranges, by way of the reader of files."""
+"""Running a job on a formula's ranges, by the path that a file takes."""
 
 from collections.abc import Sequence
-from dataclasses import replace
 from datetime import date
 
 from templates.errors import FileError
-from templates.layouts.model import Field, Layout
-from templates.layouts.read import Filled, Setting, read_input
+from templates.layouts.model import FORMAT_VERSION, MODEL_LABEL, START_SHEET, VERSION_LABEL, Layout
+from templates.layouts.read import Filled
 from templates.reading.book import Book, Grid, is_blank
 from templates.reading.cells.dates import stamp
-from templates.reading.options import ReadOptions
+from templates.reading.cells.text import key, text_of
+from templates.reading.options import FIELDS, ReadOptions
 from xlplugin.batch.jobs import JOBS
 from xlplugin.batch.outcome import Stages
+from xlplugin.batch.plan import PlanOptions, read_book
 from xlplugin.batch.views import Planned
 from xlplugin.cells.faults import ERROR_NUMBERS, VALUE, CallFault, Fault
 
 Cells = list[list[object]]
+
 _SOURCE = "The formula"
-_VALUE_HEADINGS = ("value", "values")
+_OPTIONS = {key(flag): flag for flag in FIELDS}
+_NO_OPTIONS = "In a formula, an option and its value go in settings."
 
 
 def plan_ranges(
@@ -27,63 +30,74 @@ def plan_ranges(
     more: Sequence[Cells | None],
     stages: Stages | None = None,
 ) -> Planned:
-    job = JOBS.get(model.replace("_", "-").replace(" ", "-"))
+    job = next((job for name, job in JOBS.items() if key(name) == key(model)), None)
     if job is None:
         return Planned(Fault(VALUE, f"must be one of {', '.join(JOBS)}", "model"))
-    if (last := max((k for k, c in enumerate(more) if c), default=-1)) >= len(job.layout.sides):
-        sides = ", ".join(side.sheet for side in job.layout.sides) or "no other table"
-        return Planned(Fault(VALUE, f"is one too many: {model} takes {sides}", f"table_{last + 2}"))
     try:
-        given = _settings(job.layout, settings or [])
-        filled = _read(job.layout, table, more, ReadOptions())
-        return Planned(job.plan(_SOURCE, replace(filled, settings=given), stages))
+        book, loose = _as_book(job.layout, table, more)
+        _, filled = read_book(book, _options(job.layout, settings or []), loose)
+        outcome = job.plan(_SOURCE, _with_dates(job.layout, filled), stages)
     except FileError as error:
-        return Planned(Fault(VALUE, str(error)))
+        text = f"{error}\n{_NO_OPTIONS}" if " --" in str(error) else str(error)
+        return Planned(Fault(VALUE, text))
     except CallFault as error:
         return Planned(error.fault)
+    return Planned(outcome, [note for table in filled.tables for note in table.left_out])
 
 
-def _read(
-    layout: Layout, table: Cells, more: Sequence[Cells | None], options: ReadOptions
-) -> Filled:
-    grids = [Grid(t.sheet, c) for t, c in zip(layout.tables, (table, *more), strict=False) if c]
-    return read_input(layout, Book(_SOURCE, grids[:1]), options, loose=grids[1:])
+def _as_book(layout: Layout, table: Cells, more: Sequence[Cells | None]) -> tuple[Book, list[Grid]]:
+    """A Live sheet gives a template's whole sheets, each under its title. Others have no names."""
+    names = [side.sheet for side in layout.sides]
+    names += [f"table_{k + 2}" for k in range(len(names), len(more))]
+    main = Grid(layout.items.sheet, table)
+    others = [Grid(name, cells) for name, cells in zip(names, more, strict=False) if cells]
+    if all(_is_titled(grid) for grid in (main, *others)):
+        start = Grid(START_SHEET, [[MODEL_LABEL, layout.name], [VERSION_LABEL, FORMAT_VERSION]])
+        return Book(_SOURCE, [start, main, *others]), []
+    return Book(_SOURCE, [main]), others
 
 
-def _settings(layout: Layout, rows: Cells) -> dict[str, Setting]:
-    """The template's settings, and values that stand in for a column that every item needs."""
-    fields = [*(f for f in layout.items.columns if f.required), *layout.settings]
-    known = {_key(label): f for f in fields for label in (*f.aliases, f.name, f.label)}
-    found: dict[str, Setting] = {}
+def _is_titled(grid: Grid) -> bool:
+    title, *rest = grid.rows[0]
+    return title == grid.name and all(map(is_blank, rest))
+
+
+def _options(layout: Layout, rows: Cells) -> PlanOptions:
+    """Each row is what a command would take as an option: a setting, or a way of reading."""
+    own = {key(label) for field in layout.settings for label in (field.name, field.label)}
+    reading, settings, seen = ReadOptions(), dict[str, object](), set[str]()
     for r, row in enumerate(rows):
-        label, value, *_ = [*row, None]
-        field = known.get(_key(label or ""))
-        if field is None:
-            if len(row) == 1 and not is_blank(label):
-                raise CallFault(Fault(VALUE, "must be two columns: label and value", "settings"))
-            is_header = r == 0 and _key(value) in _VALUE_HEADINGS
-            if is_header or is_blank(value):
-                continue
-            listed = ", ".join(dict.fromkeys(f.label for f in fields if not f.retired))
-            cause = f'has "{label or ""}" for a label. {layout.name} takes: {listed}'
-            raise CallFault(Fault(VALUE, cause, "settings", r))
+        label, value = text_of(row[0]), row[1] if len(row) > 1 else None
+        if len(row) == 1 and label and key(label) not in own:
+            raise CallFault(Fault(VALUE, "must be two columns: label and value", "settings"))
+        if is_blank(value) or (r == 0 and key(text_of(value)) in ("value", "values")):
+            continue
         if isinstance(value, str) and value in ERROR_NUMBERS:
             raise CallFault(Fault(value, f"holds the error {value}", "settings", r))
-        if field.name in found:
-            raise CallFault(Fault(VALUE, f"gives {field.label} a second time", "settings", r))
-        found[field.name] = Setting(_as_in_a_file(field, value), field.label)
-    return found
+        if key(label) in _OPTIONS and key(label) not in own:
+            reading = reading.answered((_OPTIONS[key(label)], text_of(value)))
+        elif not label or key(label) in seen:
+            cause = f"gives {label} a second time" if label else "has a value without a label"
+            raise CallFault(Fault(VALUE, cause, "settings", r))
+        else:
+            seen.add(key(label))
+            settings[label] = float(value) if type(value) is int else value
+    price = next((label for label in settings if key(label) == key("price column")), None)
+    return PlanOptions(
+        price_column=price and text_of(settings.pop(price)),
+        reading=reading,
+        model=layout.name,
+        settings=settings,
+    )
 
 
-def _as_in_a_file(field: Field, value: object) -> object:
+def _with_dates(layout: Layout, filled: Filled) -> Filled:
     """A formula gets a date as its serial number, where a file says that it is a date."""
-    if is_blank(value):
-        return None
-    if field.accepts == "date" and isinstance(value, int | float):
-        day = stamp(value)
-        return date.fromordinal(day.number) if day and day.form == "day" else value
-    return float(value) if type(value) is int else value
-
-
-def _key(label: object) -> str:
-    return "".join(filter(str.isalnum, str(label).lower()))
+    dates = {}
+    for field in layout.settings:
+        setting = filled.settings.get(field.name)
+        if field.accepts == "date" and setting and isinstance(setting.value, float):
+            day = stamp(setting.value)
+            if day and day.form == "day":
+                dates[field.name] = setting._replace(value=date.fromordinal(day.number))
+    return filled.given(dates)

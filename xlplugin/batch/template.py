@@ -1,11 +1,14 @@
 """A job's template, with an example or a planner's own data, and its Live sheets' saved values."""
 
+from collections.abc import Sequence
 from dataclasses import replace
 from pathlib import Path
+from typing import NamedTuple
 
 from templates.errors import FileError
 from templates.layouts.model import Filling, Layout, Live, Shown
-from templates.layouts.read import Filled, open_input
+from templates.layouts.read import Filled
+from templates.reading.files import open_book
 from templates.reading.options import ReadOptions
 from templates.reports.model import Error
 from templates.saving import check_target
@@ -13,9 +16,10 @@ from xlplugin.batch.filling import own_filling
 from xlplugin.batch.job import Job
 from xlplugin.batch.jobs import JOBS
 from xlplugin.batch.outcome import Outcome, Stages, stage
+from xlplugin.batch.plan import PlanOptions, read_book
 from xlplugin.batch.ranges import plan_ranges
 from xlplugin.batch.views import Planned
-from xlplugin.cells.faults import ERROR_NUMBERS, VALUE
+from xlplugin.cells.faults import ERROR_NUMBERS, VALUE, Fault
 
 REPORT_TEMPLATE = "report"
 
@@ -31,17 +35,47 @@ def write_template(name: str, path: Path) -> None:
         _write(job, job.layout, job.example, path)
 
 
+class Taken(NamedTuple):
+    """What was read for a template, and what a planner should see to in it."""
+
+    filled: Filled
+    why: Sequence[str]
+    plans_alike: bool
+    """False if a run of the file gives a plan, and a run of the template another one."""
+    answers: ReadOptions
+
+
 def fill_from(
-    name: str, source: Path, path: Path, reading: ReadOptions, stages: Stages | None = None
-) -> tuple[Filled, list[str]]:
-    """Write a job's workbook with the data of a file. Gives them, and what needs attention."""
+    name: str, source: Path, path: Path, options: PlanOptions, stages: Stages | None = None
+) -> Taken:
+    """Write a job's workbook with the data of a planner's files."""
     job = _job(name, path)
     if job is None:
         raise FileError("A report template holds no data, so it takes no --from.")
-    check_target(path, source)
+    check_target(path, source, *filter(None, options.files.values()))
     stage(stages, f"Reading {source.name}")
-    filled = open_input(job.layout, source, reading)
-    return filled, list(_write(job, *own_filling(job, filled), path, stages).why)
+    book = open_book(source, options.reading)
+    _, filled = read_book(book, replace(options, model=job.layout.name))
+    planned = _write(job, *own_filling(job, filled), path, stages)
+    try:
+        alike = _same_plan(job.plan(book.name, filled, stages), planned)
+    except FileError:
+        alike = True
+    return Taken(filled, planned.why(), alike, filled.answers(options.reading))
+
+
+def _same_plan(outcome: Outcome, planned: Planned) -> bool:
+    """A template has no place for all that a file or an option may say, such as days off."""
+    if isinstance(planned.outcome, Fault):
+        return False
+    facts = (*outcome.report.facts, *planned.outcome.report.facts)
+    if any(fact.key == "status" and fact.value == "time limit" for fact in facts):
+        return True  # two such searches differ anyway
+    own, other = (
+        [[f"{c:.9g}" if isinstance(c, float) else c for c in row] for row in found.cells()[1:]]
+        for found in (Planned(outcome), planned)
+    )
+    return own == other
 
 
 def _job(name: str, path: Path) -> Job | None:
@@ -55,13 +89,14 @@ def _job(name: str, path: Path) -> Job | None:
 
 def _write(
     job: Job, layout: Layout, filling: Filling, path: Path, stages: Stages | None = None
-) -> Live:
+) -> Planned:
     from templates.layouts.write import write_layout
 
-    live = _live(job, _planned(layout, filling, stages))
+    planned = _planned(layout, filling, stages)
+    live = _live(job, planned)
     stage(stages, "Writing the template")
     write_layout(layout, filling, live, path)
-    return live
+    return planned
 
 
 def _planned(layout: Layout, filling: Filling, stages: Stages | None = None) -> Planned:
@@ -90,5 +125,4 @@ def _live(job: Job, planned: Planned) -> Live:
     total = model.outcome.report.facts[0]
     if model is not planned or model.outcome.failures:
         total = replace(total, value=None)
-    why = [str(line) for (line,) in planned.cells("why")]
-    return Live(tables, why, total if total.style == "money" else None)
+    return Live(tables, planned.why(), total if total.style == "money" else None)

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from datetime import date
 from textwrap import wrap
 
+from templates.reading.cells.text import key
 from templates.reports.model import Error, Fact, Table
 from xlplugin.batch.outcome import Outcome, Remark
 from xlplugin.cells.faults import NA, VALUE, CallFault, Fault
@@ -19,10 +20,12 @@ class Planned:
     """A run's outcome, or the reason that there is none."""
 
     outcome: Outcome | Fault
+    left_out: Sequence[str] = ()
+    """What the reader says of rows that do not count."""
 
     def cells(self, output: str | None = None) -> Rows:
         if output == "why":
-            return [[part] for line in self._why() for part in _in_parts(line)]
+            return [[line] for line in self.why()]
         if isinstance(self.outcome, Fault):
             raise CallFault(self.outcome)
         if table := self.table(output or "main"):
@@ -30,7 +33,7 @@ class Planned:
         report = self.outcome.report
         facts = [*report.facts, Fact("advice", "Advice", report.advice)]
         for fact in facts:
-            if _key(output or "") in (_key(fact.key), _key(fact.label)):
+            if key(output or "") in (key(fact.key), key(fact.label)):
                 if self.outcome.failures and fact.key not in ("failed", "advice", "items"):
                     # A total must not skip an item in silence.
                     raise CallFault(Fault(self._code(), str(self.outcome.failures[0])))
@@ -38,12 +41,15 @@ class Planned:
         names = dict.fromkeys([*self._tables(), "why", *(fact.key for fact in facts)])
         raise CallFault(Fault(VALUE, f"must be one of {', '.join(names)}", "output"))
 
+    def why(self) -> list[str]:
+        return [part for line in self._why() for part in _in_parts(line)]
+
     def table(self, name: str) -> Table | None:
         """A table by its key, or by the title that its sheet has in the report."""
         tables = self._tables()
-        named = {_key(table.title): table for table in tables.values()}
-        named |= {_key(key): table for key, table in tables.items()}
-        return named.get({"table": "main", "facts": "summary"}.get(name) or _key(name))
+        named = {key(table.title): table for table in tables.values()}
+        named |= {key(own): table for own, table in tables.items()}
+        return named.get({"table": "main", "facts": "summary"}.get(name) or key(name))
 
     def _tables(self) -> dict[str, Table]:
         if isinstance(self.outcome, Fault):
@@ -67,18 +73,15 @@ class Planned:
         if isinstance(self.outcome, Fault):
             return [line.strip() for line in str(self.outcome).splitlines()]
         lines = [str(Remark(*row[:4])) for row in self._tables()["attention"].rows]
+        notes = [note for note in self.left_out if not any(note in line for line in lines)]
         if ignored := ", ".join(self.outcome.ignored):
-            lines.append(f"{'These' if lines else 'OK, but these'} columns are not used: {ignored}")
-        return lines or ["OK"]
+            notes.append(f"Columns not used: {ignored}")
+        return [*lines, *(note if lines else f"OK. {note}" for note in notes)] or ["OK"]
 
 
 def _listed(title: str, facts: Iterable[Fact]) -> Table:
     rows = [[fact.label, fact.value] for fact in facts]
     return Table(title.lower(), title, [("Figure", "text"), ("Value", "number")], rows)
-
-
-def _key(name: str) -> str:
-    return "".join(filter(str.isalnum, name.lower()))
 
 
 def _in_parts(line: str) -> Sequence[str]:

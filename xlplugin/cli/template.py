@@ -9,10 +9,11 @@ import typer
 from templates.errors import FileError
 from templates.reading.options import ReadOptions
 from xlplugin.batch.jobs import JOBS
-from xlplugin.batch.reporting import counted
-from xlplugin.batch.template import fill_from, write_template
+from xlplugin.batch.plan import PlanOptions
+from xlplugin.batch.template import Taken, fill_from, write_template
+from xlplugin.cli import _options as shared
 from xlplugin.cli._app import app, say, working
-from xlplugin.cli._reading import asking, with_reading
+from xlplugin.cli._reading import TERMINAL, with_reading
 
 _LISTED = 10
 
@@ -30,23 +31,47 @@ def template(
         typer.Option("--from", help="A workbook or CSV file whose data fill the template."),
     ] = None,
     force: Annotated[bool, typer.Option("--force", help="Replace the file if it exists.")] = False,
+    setup_cost: shared.SetupCost = None,
+    holding_cost: shared.HoldingCost = None,
+    settings: shared.Set = None,
+    items: shared.Items = None,
+    open_orders: shared.OpenOrders = None,
+    suppliers: shared.Suppliers = None,
+    table: shared.Table = None,
 ) -> None:
     """Write a model's input workbook, with example data or with your own."""
-    with working():
+    cost, rate = shared.holding(holding_cost, None)
+    values = shared.settings(settings)
+    files = shared.files(table, items=items, open_orders=open_orders, suppliers=suppliers)
+    options = PlanOptions(
+        setup_cost, cost, holding_rate=rate, reading=reading, settings=values, files=files
+    )
+    with working() as stages:
         if output.is_file() and not force:
             raise FileError(f"{output} exists, and may hold your data. To replace it, add --force.")
-        if source is None:
+        if source is not None:
+            taken = TERMINAL.plan(partial(fill_from, model, source, output, stages=stages), options)
+        elif options != PlanOptions(files=dict.fromkeys(files)):
+            raise FileError("These options are for your own data: name its file with --from.")
+        else:
             write_template(model, output)
-            say(f"Written to {output}")
-            return
-    filled, why = asking(partial(fill_from, model, source, output), reading)
-    for table in (filled.items, *filled.sides.values()):
-        periods = f" and {counted(len(table.periods), 'period')}" if table.periods else ""
-        say(f"{table.sheet}: {counted(len(table.ids), 'row')}{periods}")
+    if source is not None:
+        _say_taken(taken)
+    say(f"Written to {output}")
+
+
+def _say_taken(taken: Taken) -> None:
+    for table in taken.filled.tables:
+        say("\n  ".join([table.summary, *table.left_out]))
         if table.ignored:
             say(f"  Columns left out: {', '.join(table.ignored)}")
-    say(f"Written to {output}")
-    if not why[0].startswith("OK"):
-        say("\n  ".join(["To see to in the template:", *why[:_LISTED]]))
-    if len(why) > _LISTED:
-        say(f"  ... and {len(why) - _LISTED:,} more, on the sheet Live check.")
+    if not taken.why[0].startswith("OK"):
+        say("\n  ".join(["What needs attention in the template:", *taken.why[:_LISTED]]))
+    if len(taken.why) > _LISTED:
+        say(f"  ... and {len(taken.why) - _LISTED:,} more, on the sheet Live check.")
+    if not taken.plans_alike:
+        say(
+            "Warning: the template does not plan as a run of the file does, since it has no place "
+            "for something that the file or an option says. Compare the two reports.",
+            error=True,
+        )

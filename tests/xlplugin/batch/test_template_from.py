@@ -6,18 +6,19 @@ import pytest
 from openpyxl import load_workbook
 
 from templates.errors import FileError
-from templates.reading.options import ReadOptions
 from tests.xlplugin.batch.sheets import AWKWARD_NAMES, rows_of, run, set_setting, table
 from tests.xlplugin.batch.test_template_files import assert_sound
 from xlplugin.batch.jobs import JOBS
+from xlplugin.batch.plan import PlanOptions
 from xlplugin.batch.template import fill_from
 
 
 def filled_from(name, source):
     path = source.with_name("filled.xlsx")
-    _, why = fill_from(name, source, path, ReadOptions())
+    taken = fill_from(name, source, path, PlanOptions())
     assert_sound(path)
-    return path, why
+    assert taken.plans_alike
+    return path, taken.why
 
 
 def csv_file(folder, *lines):
@@ -88,10 +89,30 @@ def test_the_command_says_what_it_took_and_what_it_left(lotwise, tmp_path):
     assert [row[0] for row in rows_of(tmp_path / "ours.xlsx", "Items")[3:]] == ["Bolt", "Nut"]
 
 
+def test_an_item_list_open_orders_and_a_cost_come_along(lotwise, tmp_path):
+    csv_file(tmp_path, "Item,2026-03-02,2026-03-09,2026-03-16", "Bolt,40,40,40", "Nut,5,5,5")
+    (tmp_path / "items.csv").write_text("Item,Description,On hand\nBolt,Hex M8,40\nNut,Lock M8,0")
+    (tmp_path / "open.csv").write_text("Item,Due date,Quantity\nBolt,2026-02-20,40")
+    more = ("--items", "items.csv", "--open-orders", "open.csv", "--setup-cost", "5")
+    more += ("--holding-cost", "1")
+    done = lotwise("template", "lot-sizing", "--from", "own.csv", "-o", "ours.xlsx", *more)
+    assert (done.returncode, "Warning" in done.stderr) == (0, False)
+    assert "overdue" in done.stdout
+    assert rows_of(tmp_path / "ours.xlsx", "Items")[3][:4] == ["Bolt", "Hex M8", 5, 1]
+    assert table(run(tmp_path / "ours.xlsx"), "plan").rows[0] == ["Bolt", 0, 0, 40]
+    assert lotwise("template", "lot-sizing", "-o", "other.xlsx", *more).returncode == 2
+
+
+def test_it_is_said_if_the_template_plans_otherwise(tmp_path):
+    header = "Item,Setup cost,Unit cost,Price,Holding rate,Week 1,Week 2"
+    source = csv_file(tmp_path, header, "Bolt,50,1,100,2%,90,120")
+    assert not fill_from("lot-sizing", source, tmp_path / "t.xlsx", PlanOptions()).plans_alike
+
+
 def test_the_source_is_never_replaced_and_a_bad_one_leaves_no_file(template, tmp_path):
     source = template("series")
     with pytest.raises(FileError, match="it is an input file"):
-        fill_from("series", source, source, ReadOptions())
+        fill_from("series", source, source, PlanOptions())
     with pytest.raises(FileError, match="takes no --from"):
         filled_from("report", source)
     with pytest.raises(FileError, match="no header row"):

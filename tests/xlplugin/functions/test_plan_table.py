@@ -147,13 +147,13 @@ def test_settings_stand_in_for_columns_and_choose_the_method():
         ({"table": [[None, ""]]}, "#VALUE!", "table is blank"),
         ({"table": ITEMS[:1]}, "#VALUE!", "no "),
         ({"table": [row[:1] + row[2:] for row in ITEMS]}, "#VALUE!", "etup cost"),
-        ({"settings": [["Metod", "GROFF"]]}, "#VALUE!", '"Metod" for a label'),
+        ({"settings": [["Metod", "GROFF"]]}, "#VALUE!", 'no use for "Metod"'),
         ({"settings": [["Method", "best"]]}, "#VALUE!", "Method must be one of WW_PLAN"),
         ({"settings": [["Method", "#N/A"]]}, "#N/A", "settings (row 1) holds the error #N/A"),
         ({"settings": [["Method", "GROFF"]] * 2}, "#VALUE!", "a second time"),
         ({"settings": "GROFF"}, "#VALUE!", "two columns"),
-        ({"settings": [["Method", "Time limit"], ["GROFF", 5]]}, "#VALUE!", '"GROFF" for a label'),
-        ({"model": "series", "table_2": ITEMS}, "#VALUE!", "table_2 "),
+        ({"settings": [["Method", "Time limit"], ["GROFF", 5]]}, "#VALUE!", 'no use for "GROFF"'),
+        ({"table_4": [["Colour"], ["red"]]}, "#VALUE!", "table_4 has the headings of no table"),
     ],
 )
 def test_what_spoils_the_whole_call_is_named(call, code, said):
@@ -162,10 +162,39 @@ def test_what_spoils_the_whole_call_is_named(call, code, said):
     assert said in why(**call)[0]
 
 
+def test_a_setting_for_an_optional_column_limits_every_item():
+    plan = PLAN_TABLE("lot-sizing", ITEMS, None, [["Pack multiple", 100]])
+    assert {quantity % 100 for row in plan[1:] for quantity in row[1:]} == {0}
+
+
+def test_a_holding_rate_applies_to_a_price_column():
+    rows = [["Item", "Setup cost", "Worth", *WEEKS], ["Bolt", 500, 400, *ITEMS[1][3:]]]
+    settings = [["Holding rate", 0.26], ["Periods per year", 52], ["Price column", "Worth"]]
+    assert PLAN_TABLE("lot-sizing", rows, "cost", settings) == [[pytest.approx(1380)]]
+
+
+def test_a_question_about_reading_is_answered_in_the_settings():
+    rows = [["Item", "Setup cost", "Holding cost", "Date", "Quantity"]]
+    rows += [["Bolt", 5, 1, day, 9] for day in ("01/02/2026", "03/04/2026", "05/04/2026")]
+    said = why("lot-sizing", rows)
+    assert "--date-order" in " ".join(said)
+    assert said[-1].endswith("go in settings.")
+    plan = PLAN_TABLE("lot-sizing", rows, None, [["Date order", "dmy"], ["--bucket", "month"]])
+    assert plan[1] == ["Bolt", 9, 0, 18]
+
+
+def test_further_tables_are_known_by_their_headings():
+    sales, costs = [[row[0], *row[3:]] for row in ITEMS], [row[:3] for row in ITEMS]
+    orders = [["Item", "Week 1"], ["Nut", 180]]
+    plan = [*PLAN[:2], ["Nut", 0, 0, 0, 0]]
+    assert PLAN_TABLE("lot-sizing", sales, None, None, orders, costs) == plan
+    assert PLAN_TABLE("lot-sizing", sales, None, None, costs, orders) == plan
+
+
 def test_a_column_that_is_not_used_is_named():
     assert why("lot-sizing", ITEMS) == ["OK"]
     rows = [[row[0], cell, *row[1:]] for row, cell in zip(ITEMS, ("Minimun", 9, 9), strict=True)]
-    assert why("lot-sizing", rows) == ["OK, but these columns are not used: Minimun"]
+    assert why("lot-sizing", rows) == ["OK. Columns not used: Minimun"]
 
 
 def test_all_outputs_come_from_one_run(monkeypatch):
