@@ -3,6 +3,7 @@
 import re
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
+from functools import partial
 from typing import NamedTuple
 
 from templates.errors import FileError
@@ -183,6 +184,7 @@ def begin(layout: Layout, source: str, filled: Filled, stages: Stages | None = N
     _require_columns(layout, filled)
     per_year = filled.settings.get("periods_per_year")
     table = in_periods(filled.items, per_year and per_year.value)
+    table = _with_given_columns(layout, table, filled.settings)
     work = Work(source, filled.settings, table, filled.sides, stages)
     choices = next((each.choices for each in layout.settings if each.name == "method"), ())
     if not choices:
@@ -193,6 +195,29 @@ def begin(layout: Layout, source: str, filled: Filled, stages: Stages | None = N
             setting = work.settings.get("method", Setting(None, "method"))._replace(value=choice)
             return replace(work, settings={**work.settings, "method": setting})
     raise work.unusable(Fault(VALUE, f"must be one of {', '.join(choices)}", "method"))
+
+
+def _with_given_columns(
+    layout: Layout, table: ItemTable, settings: Mapping[str, Setting]
+) -> ItemTable:
+    """A value for an optional column fills its blanks, since jobs choose their way by columns."""
+    on_start = {each.name for each in layout.settings}
+    for each in (*layout.items.columns, *layout.items.unwritten):
+        name, given = each.name, settings.get(each.name)
+        if given is None or given.value is None or each.required or name in on_start:
+            continue
+        own = table.columns.get(name) or [None] * len(table.ids)
+        table = replace(
+            table,
+            columns=table.columns | {name: [given.value if c is None else c for c in own]},
+            headings={name: given.label} | table.headings,
+            joined=table.joined | {name: partial(_own_place, table, name, own)},
+        )
+    return table
+
+
+def _own_place(table: ItemTable, name: str, own: Sequence[object], item: int) -> Place:
+    return ("", "") if own[item] is None else table.place(item, name)
 
 
 def _require_columns(layout: Layout, filled: Filled) -> None:

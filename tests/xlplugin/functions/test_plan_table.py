@@ -167,6 +167,19 @@ def test_a_setting_for_an_optional_column_limits_every_item():
     assert {quantity % 100 for row in plan[1:] for quantity in row[1:]} == {0}
 
 
+@pytest.mark.parametrize(
+    "settings",
+    [[["Lead time", 1]], [["On order", 90]], [["Break 1 quantity", 200], ["Break 1 price", 1]]],
+)
+def test_a_setting_does_what_a_column_of_that_value_does(settings):
+    settings = [["Unit cost", 9], *settings]
+    labels, values = zip(*settings, strict=True)
+    rows = [[row[0], *(values if k else labels), *row[1:]] for k, row in enumerate(ITEMS)]
+    assert PLAN_TABLE("lot-sizing", ITEMS, None, settings) == PLAN_TABLE("lot-sizing", rows) != PLAN
+    settings[-1] = [labels[-1], -1]
+    assert "negative" in " ".join(why("lot-sizing", ITEMS, settings=settings))
+
+
 def test_a_holding_rate_applies_to_a_price_column():
     rows = [["Item", "Setup cost", "Worth", *WEEKS], ["Bolt", 500, 400, *ITEMS[1][3:]]]
     settings = [["Holding rate", 0.26], ["Periods per year", 52], ["Price column", "Worth"]]

@@ -96,6 +96,6 @@ def with_price_breaks(work: Work) -> Work:
 
     def place(item: int, column: int) -> Place:
         name = names[column]
-        return table.sheet, table.address(item, name if name in table.columns else None)
+        return table.place(item, name if name in table.columns else None)
 
     return work.using(price_breaks=Assembled(rows, place))
