@@ -88,7 +88,7 @@ class Proof:
                 [search.trucks(orders, dearer) for dearer in (0.2, 5.0)] if trucks.any() else []
             )
             for other in others:
-                if not np.array_equal(other, trucks):
+                if other is not None and not np.array_equal(other, trucks):
                     search.plan(placed, other)
             patterns = neighbours(placed)
             order = search.guess(patterns).argsort(kind="stable")
