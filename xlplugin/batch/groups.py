@@ -1,6 +1,6 @@
 """Items that share a supplier or a machine, with each group planned apart."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Mapping, Sequence
 from difflib import get_close_matches
 from functools import partial
 from typing import Protocol
@@ -9,6 +9,7 @@ from templates.reading.tables import ItemTable
 from templates.reports.model import Fact, Table
 from xlplugin.batch.outcome import Remark
 from xlplugin.batch.reporting import Column, gap_fact
+from xlplugin.batch.sharing import TimeShares
 from xlplugin.batch.solved import Solved
 from xlplugin.batch.work import Assembled, Place, Work
 from xlplugin.cells.faults import VALUE, CallFault, Fault
@@ -41,9 +42,16 @@ _WORST_FIRST = ("relaxation", "time limit", "feasible", "optimal")
 
 
 def solve_groups(
-    work: Work, function: WorksheetFunction[Result], shared: str = ""
+    work: Work,
+    function: WorksheetFunction[Result],
+    *shared: str,
+    from_row: Callable[[int], Mapping[str, object]] | None = None,
+    seconds: float | None = None,
 ) -> list[Solved[Result]]:
-    """Plan each group without its bad items. The first side table holds the `shared` argument."""
+    """Plan each group without its bad items. The first side table holds the `shared` arguments.
+
+    `from_row` makes more of a group's row there. `seconds` is one time limit for all the groups.
+    """
     groups: dict[str, list[int]] = {}
     for item in range(len(work.table.ids)):
         groups.setdefault(_group(work, item).casefold(), []).append(item)
@@ -51,17 +59,20 @@ def solve_groups(
         for item in groups.pop("", ()):
             work.fail(item, Fault(VALUE, "is blank, while other items have one", "group"))
     if shared:
-        work = work.using(**{shared: Assembled(place=partial(_side_place, work, shared))})
+        work = work.using(**{s: Assembled(place=partial(_side_place, work, s)) for s in shared})
     else:
         _remark_on_lookalikes(work, groups)
     parts = []
+    shares = TimeShares(seconds or 0.0, [len(members) for members in groups.values()])
     for done, members in enumerate(groups.values()):
         name = _group(work, members[0])
         if work.stages:
             work.stages(f"Planning {name}".strip(), done / len(groups))
+        limit = {"time_limit": shares.next()} if seconds else {}
         while items := work.usable(members):
             try:
-                given = {shared: _shared_cells(work, shared, name)} if shared else {}
+                given = {each: _shared_cells(work, each, name) for each in shared} | limit
+                given |= from_row(_side_rows(work, name)[0]) if from_row else {}
                 answer = work.ask(function, items, "", **given).answer
                 if answer.failure is None:
                     parts.append(Solved(answer, items, name))
