@@ -5,7 +5,7 @@ setlocal DisableDelayedExpansion
 title Install Lotwise
 rem Without this, a program named python in the Downloads folder would be run.
 set NoDefaultCurrentDirectoryInExePath=1
-set "PLACE=%~1"
+set "LOTWISE_PLACE=%~f1"
 set STATUS=1
 pushd "%~dp0"
 if not exist pyproject.toml goto not_extracted
@@ -13,8 +13,8 @@ if not exist pyproject.toml goto not_extracted
 rem scipy needs 64 bits. Windows hides the files of the Microsoft Store's Python from Excel.
 set "SUITS=import sys, sysconfig; sys.exit(sys.hexversion // 65536 in range(0x30b) or 'WindowsApps' in sys.base_prefix or sysconfig.get_platform() == 'win32')"
 set PYTHON=
-call :try py
-call :try python
+call :try py.exe
+call :try python.exe
 for /l %%V in (25,-1,11) do (
     call :try_file "%LOCALAPPDATA%\Programs\Python\Python3%%V\python.exe"
     call :try_file "%LOCALAPPDATA%\Python\pythoncore-3.%%V-64\python.exe"
@@ -27,7 +27,7 @@ for %%N in (anaconda3 miniconda3 miniforge3) do (
 )
 if not defined PYTHON goto no_python
 
-"%PYTHON%" -E -s -B -m xlplugin.hosts.excel.bootstrap "%PLACE%"
+"%PYTHON%" -E -s -B -m xlplugin.hosts.excel.bootstrap
 set STATUS=%ERRORLEVEL%
 goto finish
 

@@ -53,8 +53,8 @@ def is_locked(path: Path) -> bool:
     try:
         path.open("r+b").close()
         path.rename(path)  # fails even if the other program lets others write
-    except PermissionError:
-        return True
+    except OSError as error:
+        return isinstance(error, PermissionError)
     return False
 
 

@@ -12,6 +12,7 @@ from hypothesis import settings
 from xlplugin import kept
 
 ROOT = Path(__file__).parent.parent
+NOT_IN_PYODIDE = ("does not support processes", "can't start new thread", "python-calamine")
 
 settings.register_profile("seeded", derandomize=True, deadline=None, database=None)
 settings.load_profile("seeded")
@@ -45,16 +46,20 @@ def pytest_collection_modifyitems(config, items):
 
 @pytest.hookimpl(wrapper=True)
 def pytest_runtest_call(item):
+    """In Pyodide, skip a test that turns out to need what Pyodide lacks."""
     if sys.platform != "emscripten":
         return (yield)
     if "capfd" in item.fixturenames:
         pytest.skip("Pyodide has no file descriptors to capture")
     try:
         return (yield)
-    except OSError as error:
-        if "does not support processes" in str(error):
-            pytest.skip("Pyodide starts no processes")
+    except Exception as error:
+        if any(lack in str(error) for lack in NOT_IN_PYODIDE):
+            pytest.skip(str(error))
         raise
+
+
+pytest_runtest_setup = pytest_runtest_call
 
 
 def pytest_terminal_summary(terminalreporter):

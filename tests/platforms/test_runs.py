@@ -13,6 +13,7 @@ from tests.conftest import ROOT
 from tests.platforms import answers
 from xlplugin.batch.jobs import JOBS
 from xlplugin.functions import all_functions
+from xlplugin.hosts.selftest import checks
 
 # The fault handler would report each exception that COM raises and catches by itself.
 PYTEST = ("-m", "pytest", "-p", "no:cacheprovider", "-p", "no:faulthandler", "--tb=short")
@@ -24,6 +25,7 @@ sys.path.pop()  # the clone
 await micropip.install(f"emfs:{os.path.abspath(sys.argv[1])}", index_urls=[])
 (plugin,) = importlib.metadata.entry_points(group="xlwings_lite")
 print(plugin.load().__file__, plugin.load().WW_PLAN([[1, 1]], 5, 1))
+import lotwise
 """
 
 
@@ -80,12 +82,24 @@ both = pytest.mark.parametrize("system", ["pyodide", "wine"])
 @both
 def test_every_function_and_template(passed, linux_answers):
     count = passed("tests/platforms/test_same_answers.py", LOTWISE_ANSWERS=linux_answers())
-    assert count >= 2 * (len(all_functions()) + len(JOBS))
+    functions = all_functions()
+    assert count == len(checks(functions)) + len(functions) + 2 * len(JOBS)  # none is skipped
 
 
 @both
 def test_a_sample_of_the_engines_tests(passed):
     assert passed("--sample", "4", "tests/engine") > 100
+
+
+@pytest.mark.parametrize("system", ["pyodide"])
+def test_a_sample_of_the_tests_of_cells_and_of_pandas(passed):
+    folders = ("functions", "labelled", "test_cells.py", "test_kept.py", "test_whole_ranges.py")
+    assert passed("--sample", "2", *(f"tests/xlplugin/{name}" for name in folders)) > 20
+
+
+@pytest.mark.parametrize("system", ["wine"])
+def test_all_other_tests_collect_and_a_sample_passes(passed):
+    assert passed("--sample", "1", "--ignore=tests/engine", "--ignore=tests/platforms") > 20
 
 
 def test_the_wheel_installs_in_pyodide_and_lite_finds_it(tmp_path):

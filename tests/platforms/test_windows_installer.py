@@ -6,6 +6,7 @@ import subprocess
 import sys
 import tomllib
 from pathlib import Path
+from unittest.mock import patch
 
 import pytest
 
@@ -55,9 +56,9 @@ class Computer:
             ignore=shutil.ignore_patterns("site-packages", "test", "tcl", "Doc", "xlwings*"),
         )
 
-    def double_click(self):
+    def double_click(self, *dragged):
         done = subprocess.run(
-            [os.environ["COMSPEC"], "/c", rf".\{INSTALLER}"],
+            [os.environ["COMSPEC"], "/c", rf".\{INSTALLER}", *dragged],
             cwd=self.download,
             env=self.variables,
             input="\n",
@@ -88,17 +89,21 @@ def test_inside_the_zip_file_it_says_to_extract_it(computer):
     assert (status, "Extract All" in said) == (1, True), said
 
 
-def test_a_folder_of_other_files_is_left_alone(computer):
+def test_a_folder_of_other_files_is_left_alone(computer, tmp_path):
     computer.variables["PATH"] += os.pathsep + sys.base_prefix
-    computer.home.mkdir(parents=True)
-    (computer.home / "plan.xlsx").touch()
-    status, said = computer.double_click()
+    taken = tmp_path / "my tools" / "Lotwise"
+    taken.mkdir(parents=True)
+    (taken / "plan.xlsx").touch()
+    status, said = computer.double_click(taken.parent)
     assert (status, "holds other files" in said) == (1, True), said
-    assert os.listdir(computer.home) == ["plan.xlsx"]
+    assert os.listdir(taken) == ["plan.xlsx"]
 
 
-def test_it_installs_and_upgrades(computer):
+def test_it_installs_after_a_failed_attempt_and_upgrades(computer):
     computer.add_python()
+    with patch.dict(computer.variables, PIP_NO_INDEX="true", PIP_FIND_LINKS=""):
+        status, said = computer.double_click()
+    assert (status, "is online" in said, computer.addin.exists()) == (1, True, False), said
     status, said = computer.double_click()
     assert (status, "ok   COM server" in said, "Lotwise is ready" in said) == (0, True, True), said
     assert addin.read_stamp(computer.addin).lotwise == __version__

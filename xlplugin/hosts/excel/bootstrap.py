@@ -17,15 +17,15 @@ _SOURCE = Path(__file__).parents[3]
 _AGAIN = "double-click install-lotwise.cmd again"
 
 
-def main(folder: str | None = None) -> None:
-    home = Path(folder or os.environ["LOCALAPPDATA"]).absolute() / "Lotwise"
+def main() -> None:
+    home = Path(os.environ.get("LOTWISE_PLACE") or os.environ["LOCALAPPDATA"], "Lotwise")
     python = home / "Scripts" / "python.exe"
     addin = Path(os.environ["APPDATA"], "Microsoft", "Excel", "XLSTART", "lotwise.xlam")
     if is_locked(python) or is_locked(addin):
         raise SetupError(f"Lotwise is in use. Close Excel and LibreOffice, and {_AGAIN}.")
 
     if python.is_file() and _runs(python, "-c", "import pip", quietly=True):
-        print(f"1 of 3: Upgrading {home} to Lotwise {__version__}.")
+        print(f"1 of 3: Upgrading {home} to Lotwise {__version__}. This can take a few minutes.")
     else:
         print(f"1 of 3: Installing Lotwise {__version__} in {home}. This takes a few minutes.")
         _make_environment(home)
@@ -34,7 +34,8 @@ def main(folder: str | None = None) -> None:
         raise SetupError(
             "The packages that Lotwise needs could not be installed; the lines above say why. "
             f"Check that this computer is online, and {_AGAIN}. If your company uses a proxy or "
-            "blocks downloads, show this window to its IT support."
+            "blocks downloads, show this window to its IT support. A Python that is only weeks "
+            "old may have no packages yet: then use the version before it."
         )
 
     print("2 of 3: Adding Lotwise to Excel.")
@@ -78,6 +79,6 @@ def _runs(python: Path, *arguments: str, quietly: bool = False) -> bool:
 if __name__ == "__main__":
     sys.stdout.reconfigure(errors="replace")  # type: ignore[union-attr]
     try:
-        main(*sys.argv[1:2])
+        main()
     except (SetupError, OSError) as error:
         sys.exit(f"\nLotwise is not ready. {error}")

@@ -26,6 +26,6 @@ restore:
     Exit Sub
 
 failed:
-    answer = "!Lotwise's Python did not start, or stopped. Run ""lotwise doctor"" in a terminal to find out why." & vbLf & vbLf & Right$(Err.Description, 600)
+    answer = "!Lotwise's Python did not start, or stopped. Close Excel and double-click install-lotwise.cmd, or run ""lotwise doctor"" in a terminal." & vbLf & vbLf & Right$(Err.Description, 600)
     Resume restore
 End Sub
