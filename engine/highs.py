@@ -84,11 +84,13 @@ def solve_mip(
     nodes: int | None = None,
     quick: bool = False,
     start: Floats | None = None,
+    strict: bool = False,
 ) -> MipSolution:
     """Search below `cutoff`. A limit on `nodes` stops at the same point in every run.
 
     Without `ranges`, a whole variable is 0 or 1. scipy reports a bound only along with a solution,
-    so give one as `start` if the bound matters.
+    so give one as `start` if the bound matters. `strict` is slower, but lets less slip through a
+    whole variable that is nearly 0.
     """
     load_scipy()
     from scipy.optimize import milp
@@ -100,6 +102,7 @@ def solve_mip(
     large = cost.size > _LARGE_MODEL
     options["presolve"] = presolve and not large
     hints = {"objective_bound": cutoff} | (_QUICK if quick or large else {})
+    hints |= {"mip_feasibility_tolerance": 1e-9} if strict else {}
     search = partial(
         milp,
         np.minimum(cost, DEAREST_CHOICE),
