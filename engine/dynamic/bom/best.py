@@ -31,11 +31,13 @@ class Best:
         one_order = network.items.setup_cost.min(axis=1) * (network.least[:, -1] > 0)
         self.bound = np.minimum(self.unavoidable + network.by_part(one_order), self.cost)
         self.size = np.bincount(network.part) * network.items.periods
+        self.exhausted = np.zeros(len(self.cost), dtype=np.bool_)
+        """HiGHS has finished, although its tolerances may have left a gap."""
 
     def open(self) -> Bools:
         """The parts that are worth more work."""
         enough = np.where(self.size <= SMALL, 0.0, CLOSE_ENOUGH)
-        return np.asarray(self.cost - self.bound > enough * (self.bound - self.unavoidable))
+        return ~self.exhausted & (self.cost - self.bound > enough * (self.bound - self.unavoidable))
 
     def choose(self, parts: Bools) -> Chosen:
         rows = np.flatnonzero(parts[self.network.part])

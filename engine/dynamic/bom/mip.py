@@ -4,6 +4,8 @@ The variables are the running sums of releases, in packs where there are packs, 
 each release. Cuts on each item's net need through all levels (echelon stock) make it tight.
 """
 
+from fractions import Fraction
+from math import gcd, lcm
 from typing import NamedTuple
 
 import numpy as np
@@ -19,27 +21,30 @@ TOLERANCE = 1e-6
 """How far, relative to the cost, HiGHS's own figures may be from the recomputed ones."""
 
 _CUT_PERIODS = 6
+_MOST_LOTS = 1e7
+"""No item may release more than this multiple of its need: HiGHS could not work with that."""
 
 
 class Outcome(NamedTuple):
     released: Floats | None
     """A plan that the caller has yet to check."""
     bound: float
+    finished: bool
 
 
-def cheapest_plan(network: Network, known: Floats, deadline: Deadline) -> Outcome:
+def cheapest_plan(network: Network, known: Floats, deadline: Deadline, strict: bool) -> Outcome:
     """Search for a plan that costs less than a `known` one."""
     relaxed, items = Relaxation(network), network.items
     cost = float(network.spent(known).sum())
-    most, certain = _most_released(relaxed, cost)
+    most = _most_released(relaxed, cost)
     model = _Model(relaxed, most, known)
     model.add_cuts()
     model.cost[model.sums] = steps(relaxed.price[:, ::-1])[:, ::-1] * model.unit
     model.cost[model.setups] = items.setup_cost
     model.charge(items.floor < 0, items.holding_cost, 1.0, np.zeros(network.shape))
     at_stake = cost - (items.unit_cost.min(axis=1) * network.least[:, -1]).sum()
-    released, saving = model.solve(max(at_stake, 1e-6 * cost), deadline)
-    return Outcome(released, cost - saving if certain else -np.inf)
+    found = model.solve(max(at_stake, 1e-6 * cost), deadline, strict)
+    return found._replace(bound=cost + found.bound if model.complete else -np.inf)
 
 
 def least_short_plan(
@@ -47,33 +52,35 @@ def least_short_plan(
 ) -> Floats | None:
     """The plan whose stock is least below the `wanted` floors, counted in periods of supply."""
     relaxed = Relaxation(network)
-    model = _Model(relaxed, _most_released(relaxed, None)[0], known)
+    model = _Model(relaxed, _most_released(relaxed, None), known)
     model.charge(network.items.floor < wanted, np.ones(network.shape) / relaxed.rate, -1.0, wanted)
-    return model.solve(1e3, deadline)[0]
+    return model.solve(1e3, deadline, strict=False).released
 
 
-def _most_released(relaxed: Relaxation, known: float | None) -> tuple[Floats, bool]:
-    """A column of totals that some optimum keeps within, and whether that is certain.
+def _most_released(relaxed: Relaxation, known: float | None) -> Floats:
+    """A column of totals that some optimum keeps within.
 
-    A surplus of a whole order or more pays only by using up what is left of components. Without
-    packs that is at most their stock and their minimum orders; with packs only its cost limits it.
+    A surplus of a whole order or more pays only by using up what is left of components: their
+    stock, their minimum orders, and the odd parts of packs. It also cannot cost more than a
+    `known` plan. Without one, no surplus is allowed for.
     """
     network, items = relaxed.network, relaxed.network.items
     supply = (
         np.maximum(-steps(relaxed.wanted), 0.0).sum(axis=1) + items.periods * items.smallest[:, 0]
     )
-    usable, packed = np.zeros(network.shape[0]), items.pack[:, 0] > 0
+    usable = np.zeros(network.shape[0])
     for level in reversed(network.levels):
         parent, component = network.parent[level.lines], network.component[level.lines]
         np.add.at(usable, parent, (supply + usable)[component] / network.quantity[level.lines])
-        np.logical_or.at(packed, parent, packed[component])
-    usable *= ((relaxed.price < 0) & items.may_release).any(axis=1) & (known is not None)
+    tempted = (
+        ((relaxed.price < 0) & items.may_release).any(axis=1) & (usable > 0) & (known is not None)
+    )
+    # A surplus is at most two flows per cell, and a flow of a whole span can be taken out again.
+    usable = np.where(tempted, usable + 2 * network.cells * _spans(network), 0.0)
     loss = relaxed.holding[:, -1] + items.unit_cost.min(axis=1)
     paid = (items.unit_cost.min(axis=1) * network.least[:, -1]).sum()
     spare = max((known or 0.0) - paid, 0.0) + items.unit_cost.min(axis=1) * network.least[:, -1]
-    affordable = spare / np.where(loss > 0, loss, np.nan)
-    unsure = packed & (usable > 0)
-    surplus = np.where(unsure & (loss > 0), affordable, np.fmin(usable, affordable))
+    surplus = np.fmin(usable, spare / np.where(loss > 0, loss, np.nan))
 
     most = np.zeros((network.shape[0], 1))
     wanted = np.maximum(relaxed.wanted, -items.unplanned).max(axis=1, keepdims=True)
@@ -82,17 +89,36 @@ def _most_released(relaxed: Relaxation, known: float | None) -> tuple[Floats, bo
         need = np.maximum(wanted[rows] + level.parents @ most, 0.0)
         most[rows] = need + level.items.smallest + surplus[rows, None]
         most[rows] = np.minimum(most[rows], level.items.largest * items.periods)
-    return most, not (unsure & (loss == 0)).any()
+    return most
+
+
+def _spans(network: Network) -> Floats:
+    """For each item, the least quantity that is whole packs of it and of all in it; 0 for any."""
+
+    def exact(value: float) -> Fraction:
+        near = Fraction(value).limit_denominator(10_000)
+        return near if abs(near - value) <= 1e-14 * value else Fraction(value)
+
+    spans = [exact(pack) for pack in network.items.pack[:, 0].tolist()]
+    lines = zip(network.parent, network.component, network.quantity.tolist(), strict=True)
+    for parent, component, quantity in reversed(list(lines)):
+        own, other = spans[parent], spans[component] / exact(quantity)
+        whole = lcm(own.numerator, other.numerator), gcd(own.denominator, other.denominator)
+        spans[parent] = Fraction(*whole) if own and other else own or other
+    return np.array([float(min(span, Fraction(10**30))) for span in spans])
 
 
 class _Model:
     """Quantities are divided by a typical one, because HiGHS's tolerances are absolute."""
 
     def __init__(self, relaxed: Relaxation, most: Floats, known: Floats) -> None:
-        most = np.maximum(most, known[:, -1:])
         self.relaxed, self.network = relaxed, relaxed.network
         network, items = self.network, self.network.items
         self.scale = np.maximum(relaxed.rate, items.smallest)
+        reasonable = _MOST_LOTS * items.periods * self.scale
+        self.complete = bool((most <= reasonable).all())
+        """No plan that could be the best is left out, so that a bound here is a true one."""
+        most = np.maximum(np.minimum(most, reasonable), known[:, -1:])
         self.unit = np.where(items.pack > 0, items.pack, self.scale)
         self.sums = np.arange(network.cells).reshape(network.shape)
         self.setups = self.sums + network.cells
@@ -166,8 +192,8 @@ class _Model:
                 need = least[item, k] - before[item, t + s]
                 self._enter(rows, self.setups[item, t + s], need / scale)
 
-    def solve(self, size: float, deadline: Deadline) -> tuple[Floats | None, float]:
-        """A better plan, and the most that any can save on the known one, of about this `size`."""
+    def solve(self, size: float, deadline: Deadline, strict: bool) -> Outcome:
+        """The bound is counted from the known plan's cost, which is of about this `size`."""
         from scipy.sparse import csr_array
 
         rows, columns, values = map(np.concatenate, zip(*self.entries, strict=True))
@@ -186,16 +212,17 @@ class _Model:
             presolve=False,
             quick=True,
             start=self.start,
+            strict=strict,
         )
         if found.values is None:
-            return None, np.inf
-        saving = money * (float(cost @ self.start) - found.bound)
+            return Outcome(None, -np.inf, found.finished)
+        bound = money * (found.bound - float(cost @ self.start))
         if cost @ (self.start - found.values) < 1e-6:
-            return None, saving
+            return Outcome(None, bound, found.finished)
         # With the whole numbers fixed, the rest is a vertex, free of the search's tolerances.
         low, high = (np.where(self.whole, np.rint(found.values), end) for end in ranges)
         exact = solve_mip(*model, self.whole & False, Deadline(1.0), ranges=(low, high)).values
-        return self._plan(found.values if exact is None else exact), saving
+        return Outcome(self._plan(found.values if exact is None else exact), bound, found.finished)
 
     def _plan(self, values: Floats) -> Floats:
         """Running sums that change only at setups, and lie on the need where they are near it."""

@@ -161,9 +161,15 @@ class Stages:
             seconds = deadline.remaining / min(len(waiting) - turn, 3)
             if seconds < effort.mip_start(int(best.size[part])):
                 return
-            one = best.one(part)
-            known = best.released[one.rows]
-            released, bound = cheapest_plan(one.network, known, Deadline(0.93 * seconds))
-            if released is not None:
-                best.offer(one, released)
-            best.prove(one.parts, np.array([bound]), TOLERANCE)
+            one, allowed = best.one(part), Deadline(0.93 * seconds)
+            for strict in (False, True):
+                found = cheapest_plan(one.network, best.released[one.rows], allowed, strict)
+                before = best.cost[part] - best.unavoidable[part]
+                if found.released is not None:
+                    best.offer(one, found.released)
+                # HiGHS's precision is relative to the plan that it started from.
+                if 10 * (best.cost[part] - best.unavoidable[part]) > before:
+                    best.prove(one.parts, np.array([found.bound]), TOLERANCE)
+                if not found.finished or best.bound[part] == best.cost[part]:
+                    break
+            best.exhausted[part] = found.finished and found.bound > -np.inf
