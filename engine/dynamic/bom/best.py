@@ -1,5 +1,6 @@
 """The best plan and the best bound so far, for each part of the catalogue."""
 
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
@@ -22,6 +23,8 @@ class Chosen(NamedTuple):
     parts: Bools
     rows: Ints
     network: Network
+    """With prohibitive costs cut to what still forbids: their digits would swamp all others."""
+    real: Network
 
 
 class Best:
@@ -41,16 +44,24 @@ class Best:
 
     def choose(self, parts: Bools) -> Chosen:
         rows = np.flatnonzero(parts[self.network.part])
-        return Chosen(parts, rows, self.network.take(rows))
+        real = self.network.take(rows)
+        items, plan = real.items, self.cost[parts][real.part, None]
+        moved = (items.turnover + real.parents @ self.released[rows])[:, -1:]
+        most = 100 * plan * items.periods / np.maximum(moved, 1e-100)
+        if (items.holding_cost <= most).all() and (items.unit_cost <= most).all():
+            return Chosen(parts, rows, real, real)
+        holding, unit = np.minimum(items.holding_cost, most), np.minimum(items.unit_cost, most)
+        cut = replace(real, items=replace(items, holding_cost=holding, unit_cost=unit))
+        return Chosen(parts, rows, cut, real)
 
     def one(self, part: np.intp) -> Chosen:
         return self.choose(np.arange(len(self.cost)) == part)
 
     def offer(self, chosen: Chosen, released: Floats) -> Floats:
         """Keep this plan for the chosen parts wherever it is cheaper. Returns its costs."""
-        parts, costs = chosen.parts, chosen.network.costs(released)
+        parts, costs = chosen.parts, chosen.real.costs(released)
         cheaper = costs < self.cost[parts] * (1 - 1e-12)
-        taken = cheaper[chosen.network.part]
+        taken = cheaper[chosen.real.part]
         self.released[chosen.rows[taken]] = released[taken]
         self.cost[parts] = np.where(cheaper, costs, self.cost[parts])
         known, self.bound[parts] = self.bound[parts], self.unavoidable[parts]

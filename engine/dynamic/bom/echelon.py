@@ -61,8 +61,8 @@ def _steady_rises(relaxed: Relaxation) -> Floats:
     Each item then orders on its economic cycle, and the charges bring the cycles into step.
     """
     network, items = relaxed.network, relaxed.network.items
-    rate, holding = network.least[:, -1] / items.periods, relaxed.holding.mean(axis=1)
-    setup = np.maximum(items.setup_cost.mean(axis=1), 0.05 * holding * rate + 1e-50)
+    rate, holding = network.least[:, -1] / items.periods, items.usual_holding
+    setup = np.maximum(items.usual_setup, 0.05 * holding * rate + 1e-50)
     slack, rises = relaxed.lack(network.least).mean(axis=1), holding - relaxed.rising(holding)
     squares = network.parents.power(2)
     for _ in range(100):

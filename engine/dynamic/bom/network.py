@@ -60,6 +60,15 @@ class Items:
         return np.arange(self.periods) >= self.lead
 
     @cached_property
+    def usual_setup(self) -> Floats:
+        """A median, as some periods may be closed by a prohibitive cost."""
+        return np.median(self.setup_cost, axis=1)
+
+    @cached_property
+    def usual_holding(self) -> Floats:
+        return np.median(self.holding_cost, axis=1)
+
+    @cached_property
     def to_the_end(self) -> Floats:
         """The cost of holding a unit from each period on."""
         return from_the_end(self.holding_cost)

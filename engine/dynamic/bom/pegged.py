@@ -170,7 +170,7 @@ def lags_for(relaxed: Relaxation, released: Floats) -> int:
     """Enough for nearly all the setup cost of this plan, going by how long its lots last."""
     items, count = relaxed.network.items, (steps(released) > 0).sum(axis=1)
     order = count.argsort(kind="stable")
-    spent = (count * items.setup_cost.mean(axis=1))[order].cumsum()
+    spent = (count * items.usual_setup)[order].cumsum()
     fewest = count[order][spent.searchsorted(0.01 * spent[-1])]
     if _falling(relaxed).any() and items.periods <= 30:
         fewest = 1
@@ -198,7 +198,7 @@ def pegged_bound(
     rises, charged = steps(charges[:, ::-1])[:, ::-1] * loose, loose > 0
     charges = relaxed.settled(from_the_end(rises))
     due, ordering, counted = items.at_arrival(netted.net), np.zeros(network.shape), 0
-    least = 1e-6 * items.setup_cost.mean(axis=1) / rate[:, 0]
+    least = 1e-6 * items.usual_setup / rate[:, 0]
     claimed, averaged, total = forest.claimed(), 0, np.zeros(network.shape)
     forest.set_prices(relaxed.charged(charges), np.float32)
     for turn, done in enumerate(paced(rounds, share_of(deadline, 0.93))):

@@ -55,8 +55,8 @@ class Relaxation:
     def stake(self) -> Floats:
         """A column of the cost per unit that lot sizing can move: the scale for a charge."""
         items = self.network.items
-        setup = items.setup_cost.mean(axis=1, keepdims=True)
-        holding = self.rising(items.holding_cost.mean(axis=1))[:, None]
+        setup = items.usual_setup[:, None]
+        holding = self.rising(items.usual_holding)[:, None]
         return np.sqrt(setup * holding / self.rate) + 0.1 * holding
 
     @cached_property

@@ -71,7 +71,7 @@ class _Search:
     def anneal(self, released: Floats, sway: Floats, sweeps: int, deadline: Deadline) -> Floats:
         """Where a walk from `released` comes to rest. That may be dearer than its start."""
         network, setup = self.network, self.network.items.setup_cost
-        own = setup.mean(axis=1) * (network.least[:, -1] > 0)
+        own = network.items.usual_setup * (network.least[:, -1] > 0)
         usual = network.by_part(own) / np.maximum(network.by_part(np.sign(own)), 1)
         for done in paced(sweeps, effort.share_of(deadline, 0.95)):
             scale = usual[network.part] ** (1 - done / 2) * own ** (done / 2)
@@ -125,7 +125,7 @@ class _Search:
             if (bulky := items.smallest > items.pack).any():
                 minimum = (
                     items.smallest * bulky,
-                    3 * items.holding_cost.mean(axis=1, keepdims=True),
+                    3 * items.usual_holding[:, None],
                 )
                 eager = self.random.random(bulky.shape) < 0.5
             aim = cheapest_lots(need, setup[rows], price[rows], limit, minimum)

@@ -6,7 +6,7 @@ import numpy as np
 
 from engine.arrays import Bools
 from engine.dynamic.bom import effort
-from engine.dynamic.bom.best import SMALL, Best
+from engine.dynamic.bom.best import SMALL, Best, Chosen
 from engine.dynamic.bom.chains import plain_chains, plan_chain
 from engine.dynamic.bom.echelon import echelon_bound
 from engine.dynamic.bom.effort import share_of
@@ -63,11 +63,12 @@ class Stages:
 
     def try_rules(self, rules: Sequence[str], deadline: Deadline | None) -> None:
         best, network = self.best, self.best.network
+        everything = Chosen(best.size > 0, np.arange(network.shape[0]), network, network)
         for rule in rules:
             if (exploded := explode(self.problem, network, rule, deadline)) is None:
                 return
             self.unplanned -= effort.explosion(network)
-            costs = best.offer(best.choose(best.size > 0), exploded[0])
+            costs = best.offer(everything, exploded[0])
             workable = bool(np.isfinite(costs).all())
             spent = costs.sum() if workable else network.spent(exploded[0]).sum()
             self.rules[rule] = RuleCost(float(spent), workable)
@@ -82,7 +83,8 @@ class Stages:
                 return
             chain = best.one(part)
             if (released := plan_chain(chain.network, deadline)) is not None:
-                best.prove(chain.parts, best.offer(chain, released))
+                best.offer(chain, released)
+                best.prove(chain.parts, chain.network.costs(released))
 
     def search(self, share: float | None = None) -> None:
         """A quick search in a share of the time, or a thorough one in what no stage has claimed."""
@@ -106,7 +108,7 @@ class Stages:
         best = self.best
         if not best.open().any() or self.deadline.remaining < effort.echelon_start(best.network):
             return
-        parts, rows, network = best.choose(best.open())
+        parts, rows, network, _ = best.choose(best.open())
         most = min(40 + int(best.size[parts].max()) // 3, 800)
         rounds = self._rounds(0.1, effort.echelon_round(network), most)
         bound, self.charges[rows], self.lean[rows] = echelon_bound(
@@ -119,7 +121,7 @@ class Stages:
         best, limited = self.best, limited_items(self.best.network.items, self.best.network.least)
         if not (parts := best.open() & best.network.anywhere(limited)).any():
             return
-        _, rows, network = best.choose(parts)
+        _, rows, network, _ = best.choose(parts)
         each = effort.echelon_round(network) + effort.exact_lots(network, int(limited[rows].sum()))
         if 10 * each < min(0.2 * self.seconds, self.deadline.remaining):
             rounds, allowed = self._rounds(0.2, each, 300), share_of(self.deadline, 0.4)
@@ -133,7 +135,7 @@ class Stages:
         cells = int(best.size[best.open()].sum())
         if not cells or effort.pegged_round(30 * cells, cells) > slowest:
             return
-        parts, rows, network = best.choose(best.open())
+        parts, rows, network, _ = best.choose(best.open())
         relaxed = Relaxation(network)
         netted, lags = Netted(relaxed), lags_for(relaxed, best.released[rows])
         for most in (200, 50, 24, 16, 12, 8, 6, 4):
@@ -161,8 +163,9 @@ class Stages:
             seconds = deadline.remaining / min(len(waiting) - turn, 3)
             if seconds < effort.mip_start(int(best.size[part])):
                 return
-            one, allowed = best.one(part), Deadline(0.93 * seconds)
+            allowed = Deadline(0.93 * seconds)
             for strict in (False, True):
+                one = best.one(part)
                 found = cheapest_plan(one.network, best.released[one.rows], allowed, strict)
                 before = best.cost[part] - best.unavoidable[part]
                 if found.released is not None:

@@ -137,3 +137,15 @@ def test_without_any_time_there_is_still_a_plan_and_a_true_bound():
     hurried, best = (plan_bom(bom_problem(**data), time_limit=t) for t in (1e-9, AMPLE))
     assert replay(data, hurried.orders)[1] == pytest.approx(hurried.cost)
     assert hurried.bound <= best.cost <= hurried.cost
+
+
+@pytest.mark.parametrize("name", ["setup_cost", "holding_cost", "unit_cost"])
+def test_a_prohibitive_cost_closes_a_period_and_blurs_nothing_else(name):
+    data = product(8, items=4, periods=5)
+    closed = np.zeros((4, 5), dtype=bool)
+    closed[:3, 3] = True
+    best = optimum(data | {name: np.where(closed, 1e4, data[name])}, floors(data))
+    plan = plan_bom(
+        bom_problem(**data | {name: np.where(closed, 1e12, data[name])}), time_limit=AMPLE
+    )
+    assert (plan.cost, plan.status) == (pytest.approx(best), "optimal")
