@@ -16,7 +16,7 @@ from engine.dynamic.bom.search import improve
 from engine.dynamic.bom.trees import Netted
 from engine.errors import InfeasibleError
 from engine.evidence import Deadline
-from tests.engine.dynamic.bom.reference import floors, optimum, product, replay
+from tests.engine.dynamic.bom.reference import LIMITS, floors, optimum, product, replay
 
 AMPLE = 1e4
 
@@ -141,7 +141,8 @@ def test_without_any_time_there_is_still_a_plan_and_a_true_bound():
 
 @pytest.mark.parametrize("name", ["setup_cost", "holding_cost", "unit_cost"])
 def test_a_prohibitive_cost_closes_a_period_and_blurs_nothing_else(name):
-    data = product(8, items=4, periods=5)
+    data = product(8, items=4, periods=5) | dict.fromkeys(LIMITS, np.zeros(4, dtype=int))
+    data |= {"receipts": np.zeros((4, 5)), "demand": np.abs(data["demand"])}
     closed = np.zeros((4, 5), dtype=bool)
     closed[:3, 3] = True
     best = optimum(data | {name: np.where(closed, 1e4, data[name])}, floors(data))
