@@ -76,6 +76,8 @@ class ChartMaker:
         if lines and has_bars:
             drawn.combine(lines)
         names = _axis("" if across else chart.x_title) | {"label_position": "low"}
+        if not across and sum(map(len, chart.categories)) > 120:  # or the names would run together
+            names["num_font"] |= {"rotation": -45}
         values = _value_axis(chart.y_title, chart.y_style, [c.values for c in chart.curves])
         drawn.set_x_axis(values | {"label_position": "high"} if across else names)
         drawn.set_y_axis(names | {"reverse": True, "interval_unit": 1} if across else values)

@@ -14,6 +14,7 @@ from templates.workbook import (
     serial,
     set_up_printing,
     storable,
+    text_lines,
     write_text,
 )
 
@@ -41,21 +42,24 @@ def write_item_page(sheet: Any, page: ItemPage, formats: Formats, charts: ChartM
     place = f"{quote_sheetname(page.title)}!{xl_rowcol_to_cell(*_ROW, True, True)}"
     for c, (header, style) in enumerate(page.items.columns[1:], start=1):
         values = [row[c] for row in page.items.rows[:2_000]]
-        look = look_of(style, values) | {"align": "left", "indent": 1, "shrink": True}
+        look = look_of(style, values) | {"align": "left", "indent": 1, "valign": "top"}
+        lines = max(text_lines(value, 28) if isinstance(value, str) else 1 for value in values)
+        sheet.set_row(_ROW[0] + c, 15 * min(lines, 12))
         look["num_format"] = str(look["num_format"]).replace("@", "General")
         cell = f"INDEX({_column(page.items, c)},{place})"
         formula = f'=IF({place}=0,"",IF({cell}="","",{cell}))'
         value = "" if chosen[c] is None else serial(chosen[c])
-        write_text(sheet, _ROW[0] + c, 0, header, formats(**RULE))
+        write_text(sheet, _ROW[0] + c, 0, header, formats(**RULE, valign="top"))
         saved = storable(value) if isinstance(value, str) else value
-        sheet.write_formula(_ROW[0] + c, 1, formula, formats(**look, **RULE), saved)
+        sheet.write_formula(_ROW[0] + c, 1, formula, formats(**look, **RULE, text_wrap=True), saved)
     for k, (title, traces) in enumerate(page.charts.items()):
         first = min(trace.start for trace in traces)
         end = max(trace.start + len(trace.table.columns) - trace.table.labels for trace in traces)
         curves = [_curve(trace, first, page.chosen, place) for trace in traces]
         drawn = charts.make(Chart("columns", title, curves, page.periods[first:end]))
         drawn.set_size({"width": 640, "height": 20 * _CHART_ROWS})
-        sheet.insert_chart(2 + k * (_CHART_ROWS + 1), 3, drawn, {"description": title})
+        where = {"y_offset": k * 20 * (_CHART_ROWS + 0.5), "object_position": 3}
+        sheet.insert_chart(2, 3, drawn, where | {"description": title})
     sheet.ignore_errors({"number_stored_as_text": "A1:B99"})
     set_up_printing(sheet, landscape=True)
     sheet.fit_to_pages(1, 1)

@@ -6,6 +6,7 @@ from templates.reports.charts import ChartMaker
 from templates.reports.looks import RULE, column_looks, look_of, write_header
 from templates.reports.model import Chart, Report, Table, shown
 from templates.workbook import (
+    HEADER,
     HEADING,
     PALE,
     TITLE,
@@ -108,8 +109,9 @@ def _table(page: _Page, table: Table) -> None:
     top = page.take(10, 18, 3 + height(table.headers, 2), *heights)
     write_text(sheet, top + 1, 0, table.title, formats(**HEADING))
     for span, (header, style) in zip(spans, table.columns, strict=True):
-        for c in span:
-            write_header(sheet, top + 2, c, header if c == span.start else "", style, formats)
+        if len(span) > 1:
+            sheet.merge_range(top + 2, span[0], top + 2, span[-1], "", formats(**HEADER))
+        write_header(sheet, top + 2, span.start, header, style, formats)
     looks = [
         formats(
             **look, **RULE, valign="top", **{"text_wrap" if style == "text" else "shrink": True}

@@ -27,6 +27,7 @@ from templates.workbook import (
 
 SHEET_ROWS = 1_048_575
 """Rows below the header. A longer table goes on in further sheets."""
+_WIDEST = 60
 
 
 def write_report(
@@ -63,7 +64,8 @@ def _data_sheet(sheet: Any, table: Table, rows: Rows, formats: Formats) -> None:
     ):
         longest = max((len(shown(row[c], style)) for row in sample), default=0)
         longest_word = max(map(len, header.split()), default=0)
-        width = min(70, max(longest + 4, longest_word + 4, min(len(header) + 4, 20), 9))
+        width = min(_WIDEST, max(longest + 4, longest_word + 4, min(len(header) + 4, 20), 9))
+        look |= {"valign": "top"} | ({"text_wrap": True} if longest + 4 > _WIDEST else {})
         total += width
         header_lines = max(header_lines, ceil(len(header) / (width - 4)))
         sheet.set_column(c, c, width, formats(**look))
@@ -72,7 +74,7 @@ def _data_sheet(sheet: Any, table: Table, rows: Rows, formats: Formats) -> None:
     sheet.freeze_panes(1, table.labels)
     sheet.autofilter(0, 0, len(rows), len(table.columns) - 1)
     sheet.ignore_errors({"number_stored_as_text": "A1:XFD1048576"})
-    set_up_printing(sheet, landscape=total > 90, one_page_wide=total <= 185)
+    set_up_printing(sheet, landscape=total > 90, one_page_wide=total <= 215)
     sheet.repeat_rows(0)
     if table.labels:
         sheet.repeat_columns(0, table.labels - 1)

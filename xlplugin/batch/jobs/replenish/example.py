@@ -32,7 +32,10 @@ def _sales(code: str, supplier: str, level: float) -> list[int]:
     draw = Random(code).random
     swing = 0.75 if supplier == "Garden" else 0.1
     seasons = (1 + swing * cos(2 * pi * (day.timetuple().tm_yday - 150) / 365) for day in _WEEKS)
-    return [int(level * season * (0.6 + 0.4 * (draw() + draw())) + draw()) for season in seasons]
+    return [
+        int(level * season * (0.3 + 1.4 * (draw() ** 3 + draw() ** 3)) + draw())
+        for season in seasons
+    ]
 
 
 def _listed(
