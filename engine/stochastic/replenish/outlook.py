@@ -34,6 +34,8 @@ class Outlook:
     receipts: Floats
     whole: Bools
     """Items that are counted in whole units."""
+    dormant: Bools
+    """Items that have stopped selling. No demand is expected of them but their firm orders."""
 
     def used_by(self, item: Index, time: Floats) -> Floats:
         """These items' demand from today to these times."""
@@ -61,6 +63,8 @@ def look_ahead(buying: Buying) -> Outlook:
     periods = max(buying.horizon, round(buying.periods_per_year)) + 1
     model = fit_demand(buying.history, buying.periods_per_year, buying.group)
     forecast = model.forecast(periods + ceil(buying.elapsed), buying.own_forecast)
+    dormant = _dormant(buying, model)
+    forecast[dormant] = 0.0
     lead = np.ceil(buying.lag - NOISE).astype(np.intp)
     shift = np.minimum(buying.lag - lead, 0.0)
     ends = buying.elapsed + np.arange(periods + 1) + shift[:, None]
@@ -79,7 +83,15 @@ def look_ahead(buying: Buying) -> Outlook:
         owed + firm.cumsum(axis=1),
         buying.open_orders.by_period(shift, periods),
         model.whole & (buying.on_hand % 1 == 0),
+        dormant,
     )
+
+
+def _dormant(buying: Buying, model: DemandModel) -> Bools:
+    """A shorter silence may be a stock-out, which not ordering would make last for ever."""
+    quarter = buying.history[:, -max(3, round(buying.periods_per_year / 4)) :]
+    silent = ~(quarter > 0).any(axis=1) & (quarter <= 0).any(axis=1)
+    return silent & (model.pattern == "dying") & np.isnan(buying.own_forecast).all(axis=1)
 
 
 def total_by(table: Floats, times: Floats) -> Floats:

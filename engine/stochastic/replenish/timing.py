@@ -25,8 +25,6 @@ class Timing:
     """Suppliers × periods: when the plan may order."""
     safety_stock: Floats
     """Items × the outlook's periods."""
-    fill_rate: Floats
-    """Expected, per item."""
     cautions: list[str]
 
 
@@ -35,7 +33,7 @@ def time_orders(buying: Buying, outlook: Outlook) -> Timing:
     gaps = _gaps(days)
     cycle = _cycles(buying, outlook)
     review = cycle[buying.supplier].astype(np.float64)
-    safety, fill_rate, cautions = _safety(buying, outlook, review)
+    safety, cautions = _safety(buying, outlook, review)
     first = _first_orders(buying, outlook, safety, cycle, days, gaps)
     longest = np.maximum(cycle, np.where(days, gaps, 0).max(axis=1))
     if (longest > cycle).any():
@@ -51,7 +49,7 @@ def time_orders(buying: Buying, outlook: Outlook) -> Timing:
     later = (period >= (first + cycle)[:, None]) | (
         (period > first[:, None]) & (gaps > every[:, None])
     )
-    return Timing(cycle, days & ((period == first[:, None]) | later), safety, fill_rate, cautions)
+    return Timing(cycle, days & ((period == first[:, None]) | later), safety, cautions)
 
 
 def _gaps(days: Bools) -> Index:
@@ -125,10 +123,10 @@ def _safety_now(buying: Buying, outlook: Outlook, review: float) -> Floats:
         unit_cost=buying.unit_cost,
         own=buying.own_forecast,
     )
-    return found.safety_stock.clip(0) * ~buying.stopped
+    return found.safety_stock.clip(0) * ~(buying.stopped | outlook.dormant)
 
 
-def _safety(buying: Buying, outlook: Outlook, review: Floats) -> tuple[Floats, Floats, list[str]]:
+def _safety(buying: Buying, outlook: Outlook, review: Floats) -> tuple[Floats, list[str]]:
     """Never below 0: no plan of ours is to run short even if the forecast comes true."""
     horizon = buying.horizon + ceil(buying.elapsed)
     found = safety_stocks(
@@ -145,7 +143,7 @@ def _safety(buying: Buying, outlook: Outlook, review: Floats) -> tuple[Floats, F
     ends = buying.elapsed + np.arange(outlook.used.shape[1]) + outlook.shift[:, None]
     period = np.ceil(ends - NOISE).clip(0, horizon - 1).astype(np.intp)
     safety = np.take_along_axis(found.safety_stock, period, axis=1).clip(0)
-    return safety * ~buying.stopped[:, None], found.fill_rate, found.cautions
+    return safety * ~(buying.stopped | outlook.dormant)[:, None], found.cautions
 
 
 def _first_orders(

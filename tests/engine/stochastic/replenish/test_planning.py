@@ -91,6 +91,13 @@ def test_one_item_is_not_starved_by_the_excess_of_the_others():
     assert today(buying)[0] > 0
 
 
+def test_a_long_silence_ends_ordering_but_a_short_one_may_be_a_stock_out():
+    buying = steady([100, 100, 100])
+    buying.history[0, -20:] = buying.history[1, -3:] = 0
+    gone, paused, _ = today(buying)
+    assert gone == 0 < paused
+
+
 def test_terms_that_cannot_be_kept_are_set_aside_and_named():
     (plan,) = replenish(steady([10], min_order=500, max_stock=100)).plans
     assert (plan.overstocked, plan.result.plan.orders[0, 0]) == ([0], 500)

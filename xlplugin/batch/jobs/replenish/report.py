@@ -2,12 +2,11 @@
 
 from dataclasses import replace
 
-import numpy as np
-
 from engine.stochastic.replenish.planning import Replenishment
 from templates.reports.model import Fact, Table
 from xlplugin.batch.jobs.replenish.actions import action_table, urgent_table
 from xlplugin.batch.jobs.replenish.ahead import Ahead
+from xlplugin.batch.jobs.replenish.attention import heed
 from xlplugin.batch.jobs.replenish.inputs import Inputs
 from xlplugin.batch.jobs.replenish.today import (
     Order,
@@ -22,7 +21,7 @@ from xlplugin.batch.reporting import counted, gap_fact, outcome
 
 
 def report(inputs: Inputs, plan: Replenishment) -> Outcome:
-    _heed(inputs, plan)
+    heed(inputs, plan)
     orders, ahead = orders_of(inputs, plan), Ahead(inputs, plan)
     lines, today, actions = line_table(orders), today_table(orders), action_table(inputs, plan)
     urgent = urgent_table(actions)
@@ -95,33 +94,3 @@ def _advice(inputs: Inputs, orders: list[Order], value: float, urgent: int) -> s
     if not inputs.catalogue.has("opening_stock"):
         advice += " No stock was given, so these orders assume an empty warehouse."
     return advice
-
-
-def _heed(inputs: Inputs, plan: Replenishment) -> None:
-    """Log what the plan could not do, and the items that it knows nothing about."""
-    catalogue, buying = inputs.catalogue, plan.buying
-    for each in plan.plans:
-        for item, error in each.failures.items():
-            catalogue.fail(item, str(error).replace("_", " "))
-        for item in each.overstocked:
-            cause = "cannot keep its maximum stock, given its lots and its supplier's order days"
-            catalogue.remark(item, cause, catalogue.cell(item, "max_stock"))
-    catalogue.usable()
-    unknown = (
-        ~buying.stopped & ~(buying.history > 0).any(axis=1) & ~plan.outlook.used[:, -1].astype(bool)
-    )
-    for item in np.flatnonzero(unknown & (buying.on_hand <= 0)).tolist():
-        catalogue.remark(
-            item,
-            "has no sales, so is not ordered. If it is new, give a forecast or what it replaces",
-        )
-    for item in np.flatnonzero(buying.fixed > 0).tolist():
-        quantity, pack = buying.fixed[item], buying.multiple[item]
-        if quantity < buying.min_order[item] or (
-            pack and abs(quantity / pack - round(quantity / pack)) > 1e-6
-        ):
-            catalogue.remark(
-                item,
-                f"is fixed at {quantity:g}, against its minimum or its pack",
-                catalogue.cell(item, "fixed"),
-            )
