@@ -26,6 +26,8 @@ class SupplierPlan:
     """The minimum value could not be reached, and was set aside."""
     overstocked: list[int] = field(default_factory=list)
     """Items whose maximum stock could not be kept, and was set aside."""
+    any_day: bool = False
+    """Its cycle did not suit some limit, so the plan may use every order day."""
     failures: dict[int, LotwiseError] = field(default_factory=dict)
 
 
@@ -74,6 +76,23 @@ def replenish(
     return Replenishment(buying, outlook, timing, plans, orders, reasons)
 
 
+def _relaxed(plan: SupplierPlan, error: LotwiseError) -> SupplierPlan:
+    """Without our own cycle first, then the term that is named, and last the items themselves."""
+    if not plan.any_day:
+        return replace(plan, any_day=True)
+    if isinstance(error, ItemErrors):
+        failed = {int(plan.items[row]): cause for row, cause in error.errors.items()}
+        over = {k for k, cause in failed.items() if cause.argument == "max_stock"}
+        if over := over - set(plan.overstocked):
+            return replace(plan, overstocked=[*plan.overstocked, *sorted(over)])
+    elif isinstance(error, InfeasibleError | TimeLimitError) and not plan.below_minimum:
+        return replace(plan, below_minimum=True)
+    else:
+        failed = dict.fromkeys(plan.items.tolist(), error)
+    left = plan.items[~np.isin(plan.items, list(failed))]
+    return replace(plan, items=left, failures=plan.failures | failed)
+
+
 @dataclass(frozen=True)
 class _Supplied:
     buying: Buying
@@ -88,25 +107,16 @@ class _Supplied:
         while plan.items.size:
             try:
                 return replace(plan, result=self._solved(plan, seconds))
-            except ItemErrors as error:
-                causes = {int(plan.items[row]): cause for row, cause in error.errors.items()}
-                over = [k for k, cause in causes.items() if cause.argument == "max_stock"]
-                over = [k for k in over if k not in plan.overstocked]
-                failed = {k: cause for k, cause in causes.items() if k not in over}
-                plan = replace(plan, overstocked=[*plan.overstocked, *over])
             except LotwiseError as error:
-                if isinstance(error, InfeasibleError | TimeLimitError) and not plan.below_minimum:
-                    plan = replace(plan, below_minimum=True)
-                    continue
-                failed = dict.fromkeys(plan.items.tolist(), error)
-            left = plan.items[~np.isin(plan.items, list(failed))]
-            plan = replace(plan, items=left, failures=plan.failures | failed)
+                plan = _relaxed(plan, error)
         return plan
 
     def _solved(self, plan: SupplierPlan, seconds: float | None) -> PurchaseResult:
         buying, outlook, items = self.buying, self.outlook, plan.items
         terms = buying.suppliers[self.supplier]
         days = self.timing.order_periods[self.supplier]
+        if plan.any_day:
+            days = terms.order_days(self.periods)
         used = outlook.used[items, : self.periods] * ~buying.stopped[items, None]
         wanted = used + self.timing.safety_stock[items, : self.periods]
         # A thousandth of a unit must not cause an order.

@@ -81,36 +81,36 @@ def _lots(buying: Buying, rate: Floats) -> Floats:
 
 
 def _cycles(buying: Buying, outlook: Outlook) -> Index:
-    """The cheapest cycle in which an order reaches the minimum value, or else the longest."""
+    """The cheapest cycle that reaches the minimum value, or the longest, within maximum stocks."""
     terms = [
         (s.order_cost, s.min_value, s.truck_capacity or np.inf, s.truck_cost, s.every)
         for s in buying.suppliers
     ]
     order_cost, min_value, capacity, truck_cost, every = np.array(terms).T
+    costly = (order_cost > 0) | (min_value > 0) | (truck_cost > 0)
+    best, least = every.astype(np.intp), np.full(len(every), np.inf)
+    if not costly.any():
+        return best
 
-    def summed(values: Floats) -> Floats:
+    def summed(values: Floats | Bools) -> Floats:
         return np.bincount(buying.supplier, values, len(every)).astype(np.float64)
 
     longest = max(2, round(min(buying.periods_per_year, 104) / 4))
-    best, least = every * np.maximum(1, longest // every), np.full(len(every), np.inf)
     tried = sorted({1, min(3, longest), longest})
-    safety = [summed(_safety_now(buying, outlook, k) * buying.holding_cost) for k in tried]
+    stocks = np.array([_safety_now(buying, outlook, cycle) for cycle in tried])
     for cycle in range(1, longest + 1):
+        safety = [np.interp(cycle, tried, weights) for weights in np.eye(len(tried))] @ stocks
         rate = _rates(buying, outlook, np.full(buying.items, float(cycle)))
         lot = np.maximum(_lots(buying, rate), rate * cycle)
-        own = buying.holding_cost * lot / 2 + buying.line_cost * rate / lot.clip(NOISE)
-        between = [np.interp(cycle, tried, each) for each in np.eye(len(tried))]
+        own = buying.holding_cost * (lot / 2 + safety) + buying.line_cost * rate / lot.clip(NOISE)
         trucks = np.ceil(summed(rate * cycle * buying.unit_load) / capacity - NOISE)
-        cost = (
-            summed(own * (rate > 0))
-            + np.dot(between, safety)
-            + (order_cost + truck_cost * trucks) / cycle
-        )
-        reaches = summed(rate * cycle * buying.unit_cost) >= min_value
-        better = (cycle % every == 0) & reaches & (cost < least * (1 - NOISE))
+        cost = summed(own * (rate > 0)) + (order_cost + truck_cost * trucks) / cycle
+        cost[summed(rate * cycle * buying.unit_cost) < min_value] = np.inf
+        fits = summed((buying.max_stock > 0) & (rate * cycle + safety > buying.max_stock)) == 0
+        better = (cost < least * (1 - NOISE)) | np.isinf(least)
+        better &= costly & (cycle % every == 0) & (fits | (cycle == every))
         best[better], least[better] = cycle, cost[better]
-    free = (order_cost == 0) & (min_value == 0) & (truck_cost == 0)
-    return np.where(free, every, best).astype(np.intp)
+    return best
 
 
 def _safety_now(buying: Buying, outlook: Outlook, review: float) -> Floats:

@@ -98,6 +98,12 @@ def test_a_long_silence_ends_ordering_but_a_short_one_may_be_a_stock_out():
     assert gone == 0 < paused
 
 
+def test_a_maximum_stock_shortens_the_cycle():
+    buying = steady([100], Supplier(order_cost=500), on_hand=200)
+    assert today(buying)[0] > 900
+    assert 200 <= today(replace(buying, max_stock=np.array([300.0])))[0] <= 400
+
+
 def test_terms_that_cannot_be_kept_are_set_aside_and_named():
     (plan,) = replenish(steady([10], min_order=500, max_stock=100)).plans
     assert (plan.overstocked, plan.result.plan.orders[0, 0]) == ([0], 500)
