@@ -134,7 +134,7 @@ def purchase_problem(
     require([(taken == 0) | (taken == 1)], "order_periods", taken, "must be 1 or 0")
     capacity, per_truck = single("truck_capacity", truck_capacity), single("truck_cost", truck_cost)
     if per_truck and not capacity:
-        raise InputError("is needed with a truck_cost", argument="truck_capacity")
+        raise InputError("needs a truck_capacity to go with it", argument="truck_cost")
     return PurchaseProblem(
         items,
         per_item("opening_stock", opening_stock, count, "any"),
