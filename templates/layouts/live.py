@@ -206,7 +206,7 @@ def _columns(sheet: Sheet, result: Shown) -> list[Look]:
         values = [row[c] for row in body]
         if style in ("text", "date"):
             look = Look(across="left", indent=int(c > 0))
-            width = min(60, max([24 if c == 0 else 12, *(len(str(v)) + 3 for v in values)]))
+            width = min(110, max([24 if c == 0 else 12, *(len(str(v)) + 3 for v in values)]))
         elif style == "quantity":  # a format that suits the example might hide a planner's decimals
             look = Look(across="right", shown='General;-General;"–"')
             width = max(9, min(14, len(heading) + 1))
@@ -222,6 +222,7 @@ def _columns(sheet: Sheet, result: Shown) -> list[Look]:
             area = f"A{TOP + 1}:{column_letters(count + 20)}{LAST_ROW}"
             sheet.sheet.conditional_formatting.add(area, rule)
     sheet.sheet.freeze_panes = f"B{TOP + 1}"
+    sheet.print_across(count)
     return looks
 
 

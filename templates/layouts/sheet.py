@@ -3,6 +3,7 @@
 import re
 from collections.abc import Iterable
 from copy import copy
+from math import ceil
 from typing import Any, NamedTuple
 
 from openpyxl import Workbook
@@ -18,6 +19,7 @@ from templates.workbook import GREY, NAVY, storable
 
 LAST_ROW = 1_048_576
 LAST_COLUMN = 16_383
+_COLUMNS_ON_A_PAGE = 20
 _LIKE_AN_ESCAPE = re.compile(r"_(?=x[0-9A-Fa-f]{4}_)")
 
 
@@ -75,6 +77,10 @@ class Sheet:
         column.min, column.max = first + 1, min(first + count, LAST_COLUMN + 1)
         column.width = width + 0.7  # a stored width includes the cell's margins
         self._dress(column, look)
+
+    def print_across(self, columns: int) -> None:
+        """As many pages wide as keeps so many columns legible."""
+        self.sheet.page_setup.fitToWidth = ceil(columns / _COLUMNS_ON_A_PAGE)
 
     def add(
         self,

@@ -188,7 +188,8 @@ def _table_sheet(workbook: Workbook, table: TableLayout, cells: Cells) -> Sheet:
         width = 15
         if field.accepts == "text":
             width = min(48, max([20, *(len(str(row[c] or "")) + 2 for row in rows[:2000])]))
-        looks.append(_input_look(field))
+        look = _input_look(field)
+        looks.append(look._replace(across="left", indent=1) if look.shown == "@" and c else look)
         sheet.column(c, width, looks[c])
         lines = max(lines, text_lines(helps[c] or "", width * 1.1))
         _validate(sheet, _below_header(c, c), field)
@@ -202,11 +203,16 @@ def _table_sheet(workbook: Workbook, table: TableLayout, cells: Cells) -> Sheet:
         _validate(sheet, _below_header(first, last), table.series)
         lines = max(lines, text_lines(helps[first], 80))
     sheet.sheet.freeze_panes = f"B{_HEADER_ROW + 1}"
+    sheet.print_across(len(header))
     sheet.add([(title[0], HEADING)], 22, HEADING)
     sheet.add([(help, _HELP) for help in helps], 6 + 12 * lines, _HELP)
     is_text = [look.shown == "@" for look in looks]
-    left, right = (HEADER._replace(across=side) for side in ("left", "right"))
-    sheet.add(zip(header, (left if text else right for text in is_text), strict=True), 32, right)
+    right = HEADER._replace(across="right")
+    above = [
+        HEADER._replace(across="left", indent=look.indent) if text else right
+        for look, text in zip(looks, is_text, strict=True)
+    ]
+    sheet.add(zip(header, above, strict=True), 32, right)
     for row in rows:
         sheet.add((v, PLAIN if v is None else look) for v, look in zip(row, looks, strict=True))
     _add_table(workbook, sheet, stem(table), header, is_text)

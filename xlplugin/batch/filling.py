@@ -48,6 +48,27 @@ def own_filling(job: Job, filled: Filled) -> tuple[Layout, Filling]:
     )
 
 
+def by_day(layout: Layout, filling: Filling, days: ItemTable) -> tuple[Layout, Filling]:
+    """With the main table as a line for each item and day. `days` is that table, read by day.
+
+    Summed into weeks, it would no longer show that the last one is only partly over.
+    """
+    table, dates = layout.items, [first for first, _ in days.timeline.dates or ()]
+    assert table.series
+    assert days.timeline.seen
+    day = Field("sale_date", "Date", "", "", "date")
+    amount = Field(table.series.name, "Quantity", table.series.unit, "", "number")
+    rows = []
+    for row, cells in zip(filling.rows, days.series, strict=True):
+        sold = {date: cell for date, cell in zip(dates, cells, strict=True) if cell}
+        # An item without sales must stay listed, and the file's first and last day must stay known.
+        ends = days.timeline.seen[: 2 if not rows else 0 if sold else 1]
+        lines = sorted((dict.fromkeys(ends, 0.0) | sold).items())
+        rows += [[*row[: 1 + len(table.columns)], *line] for line in lines]
+    lined = replace(table, columns=(*table.columns, day, amount), series=None)
+    return replace(layout, items=lined), replace(filling, rows=rows)
+
+
 def _placed(
     main: ItemTable, table: TableLayout, found: ItemTable | None
 ) -> tuple[TableLayout, Rows]:

@@ -12,7 +12,7 @@ from templates.reading.files import open_book
 from templates.reading.options import ReadOptions
 from templates.reports.model import Error
 from templates.saving import check_target
-from xlplugin.batch.filling import own_filling
+from xlplugin.batch.filling import by_day, own_filling
 from xlplugin.batch.job import Job
 from xlplugin.batch.jobs import JOBS
 from xlplugin.batch.outcome import Outcome, Stages, stage
@@ -55,8 +55,13 @@ def fill_from(
     check_target(path, source, *filter(None, options.files.values()))
     stage(stages, f"Reading {source.name}")
     book = open_book(source, options.reading)
-    _, filled = read_book(book, replace(options, model=job.layout.name))
-    planned = _write(job, *own_filling(job, filled), path, stages)
+    options = replace(options, model=job.layout.name)
+    _, filled = read_book(book, options)
+    layout, filling = own_filling(job, filled)
+    if layout.items.bucket and filled.items.timeline.seen and not options.reading.bucket:
+        _, days = read_book(book, replace(options, reading=replace(options.reading, bucket="day")))
+        layout, filling = by_day(layout, filling, days.items)
+    planned = _write(job, layout, filling, path, stages)
     try:
         alike = _same_plan(job.plan(book.name, filled, stages), planned)
     except FileError:

@@ -68,8 +68,7 @@ def test_calc_recalculates_what_was_saved_and_follows_more_rows_and_periods(
     grow(document, layout)
     outcome = assert_equals_the_report(document, name, tmp_path / "grown.xlsx")
     assert not outcome.failures
-    assert table(outcome, "inputs").rows != table(run(path), "inputs").rows
-    assert_equals_the_report(document, name, tmp_path / "grown.ods")
+    assert "New item" in {row[0] for row in table(outcome, "inputs").rows}
 
 
 def grow(document, layout):
@@ -136,7 +135,7 @@ def test_names_units_settings_and_a_cell_with_an_error_are_read_as_a_run_does(
     document.write("F3", [["Lead time (days)"], [7], [None], [14]], sheet="Items")
     document.write("B10", [["SILVERMEAL"], [0.26], [52]], sheet="Start")
     document.enter("T5", "=NA()", sheet="Items")
-    outcome = assert_equals_the_report(document, "lot-sizing", tmp_path / "changed.xlsx")
+    outcome = assert_equals_the_report(document, "lot-sizing", tmp_path / "changed.ods")
     plan = document.read("A7:B12", sheet="Live")
     assert [row[0] for row in plan] == AWKWARD_NAMES
     assert [row[1] == "#N/A" for row in plan] == [False, True, False, False, False, False]

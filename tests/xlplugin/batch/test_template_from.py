@@ -1,5 +1,6 @@
 """`lotwise template NAME --from FILE`: the template plans what the file itself does."""
 
+from datetime import date, timedelta
 from pathlib import Path
 
 import pytest
@@ -101,6 +102,24 @@ def test_an_item_list_open_orders_and_a_cost_come_along(lotwise, tmp_path):
     assert rows_of(tmp_path / "ours.xlsx", "Items")[3][:4] == ["Bolt", "Hex M8", 5, 1]
     assert table(run(tmp_path / "ours.xlsx"), "plan").rows[0] == ["Bolt", 0, 0, 40]
     assert lotwise("template", "lot-sizing", "-o", "other.xlsx", *more).returncode == 2
+
+
+def test_transactions_stay_lines_so_that_a_part_week_is_still_known(tmp_path):
+    days = [date(2026, 1, 6) + timedelta(k) for k in range(64)]
+    lines = [
+        f"{name},{day},{size + k % 3},{price}"
+        for k, day in enumerate(days)
+        for name, size, price in (("007", 9, 2.5), ("Nut", 30, 0.4))
+        if day.weekday() < 5
+    ]
+    source = csv_file(tmp_path, "SKU,Invoice date,Qty,Unit cost", *lines)
+    items = tmp_path / "items.csv"
+    items.write_text("SKU,Supplier,On hand,Lead time (days)\n007,Acme,20,10\nNut,Acme,90,10")
+    options = PlanOptions(settings={"Today": days[-1] + timedelta(1)}, files={"items": items})
+    assert fill_from("replenish", source, tmp_path / "t.xlsx", options).plans_alike
+    assert_sound(tmp_path / "t.xlsx")
+    assert len(rows_of(tmp_path / "t.xlsx", "Sales")) == 3 + len(lines)
+    assert {row[1] for row in rows_of(tmp_path / "t.xlsx", "Live")[6:]} == {"007", "Nut"}
 
 
 def test_it_is_said_if_the_template_plans_otherwise(tmp_path):
