@@ -1,6 +1,6 @@
 """From a catalogue's sales to forecasts, stock targets and today's orders."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from functools import cached_property
 from typing import Any
 
@@ -28,7 +28,7 @@ class _Ahead(Kind):
     """A row for each item, over any number of the periods after the history."""
 
     by_item = True
-    axes = (Axis.ITEMS, Axis.OWN)
+    axes = (Axis.ITEMS, Axis.AHEAD)
 
     def __init__(self, blank: float) -> None:
         self.blank = blank
@@ -220,6 +220,10 @@ _PATTERN = field(
 _SALES = [[20, 24, 18, 22, 25, 19, 21, 23, 17, 22, 26, 20], [0, 3, 0, 0, 1, 0, 0, 4, 0, 0, 2, 0]]
 
 
+def _ahead(name: str, help: str, get: Callable[[Forecasted], Floats]) -> Output[Forecasted]:
+    return Output(name, Scope.PERIOD, help, get, axes=(Axis.ITEMS, Axis.AHEAD))
+
+
 def _past(name: str, help: str) -> Output[Forecasted]:
     return field(name, Scope.ITEM, help, f"accuracy.{name}")
 
@@ -237,12 +241,13 @@ DEMAND_FORECAST = WorksheetFunction[Forecasted](
     ),
     solve=Forecasted,
     outputs=(
-        field("forecast", Scope.PERIOD, "Expected demand in each period after the history."),
-        Output("low", Scope.PERIOD, "The low end of its range.", lambda r: r.range[0]),
-        Output("high", Scope.PERIOD, "The high end of its range.", lambda r: r.range[1]),
-        Output(
+        _ahead(
+            "forecast", "Expected demand in each period after the history.", lambda r: r.forecast
+        ),
+        _ahead("low", "The low end of its range.", lambda r: r.range[0]),
+        _ahead("high", "The high end of its range.", lambda r: r.range[1]),
+        _ahead(
             "season",
-            Scope.PERIOD,
             "The seasonal index in each of those periods: 1.3 is 30% above a usual period.",
             lambda r: r.model.season(r.horizon),
         ),

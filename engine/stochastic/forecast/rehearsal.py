@@ -34,7 +34,7 @@ class Rehearsal:
         self.periods = periods - self.first
         size = model.made_at(cohort.rows, np.array([periods]), 1)[:, 0, 0] + cohort.record.sale
         size = size * terms.holding[cohort.rows] if terms.goal == "cost" else size
-        wanted = max(40, ITEMS * len(cohort.rows) // items)
+        wanted = max(40, ITEMS // (1 + projected) * len(cohort.rows) // items)
         chosen, self.count = _sample((size > 0) * 1.0 if terms.goal == "item" else size, wanted)
         self.rows = cohort.rows[chosen]
         self.demand = np.nan_to_num(model.sales[self.rows, self.first :]).astype(np.float64)

@@ -1,0 +1,253 @@
+"""The report: what to put into the ERP, the forecast behind it, and the evidence for both."""
+
+from collections import Counter
+from dataclasses import replace
+
+import numpy as np
+
+from engine.arrays import Floats
+from engine.stochastic.forecast.ranges import Accuracy, accuracy, forecast_range
+from engine.stochastic.forecast.trial import Service, Trial, stock_at
+from templates.reports.model import Chart, Curve, Fact, ItemPage, Style, Table, Trace
+from xlplugin.batch.jobs.forecast.planning import TARGETS, Planned, plan
+from xlplugin.batch.outcome import Outcome
+from xlplugin.batch.reporting import Column, counted, outcome, per_item
+from xlplugin.batch.solved import known
+from xlplugin.batch.work import Work
+
+_TEXTBOOK = "Moving average + z·σ"
+_RANGE = "Sales, and the forecast with its 80% range"
+_PRESENT = "Present min and max"
+
+
+def run(work: Work) -> Outcome:
+    planned = plan(work)
+    solved, trial = planned.solved, planned.trial
+    model, targets = solved.result.model, solved.result.targets
+    forecast = model.forecast(planned.horizon)
+    low, high = forecast_range(model, planned.horizon)
+    ahead = work.table.timeline.ahead(planned.horizon).labels
+    future = replace(work, table=replace(work.table, periods=ahead))
+    grids = [
+        per_item(future, key, title, [solved], ("", "quantity", known(_tidy(values))))
+        for key, title, values in (
+            ("forecast", "Forecast", forecast),
+            ("low", "Low", low),
+            ("high", "High", high),
+        )
+    ]
+    record = accuracy(model)
+    rate = targets.demand / (
+        solved.result.terms["lead_time"] + solved.result.terms["review_period"]
+    )
+    promised = float(targets.fill_rate @ rate / rate.sum()) if rate.any() else 1.0
+    worth = np.ones(len(rate)) if planned.worth is None else planned.worth
+    stock = float(targets.stock @ worth)
+    facts = [
+        Fact("stock", "Expected stock, units", stock, "count")
+        if planned.worth is None
+        else Fact("stock", "Expected stock value", stock, "money"),
+        Fact("fill_rate", "Expected fill rate", promised, "percent"),
+        Fact(
+            "season",
+            "Season",
+            f"{model.season_length:g} periods" if model.season_length else "none",
+        ),
+    ]
+    if trial:
+        facts.insert(
+            2, Fact("trial_fill_rate", "Fill rate in the replay", trial.ours.fill_rate, "percent")
+        )
+    advice = [
+        "Put the reorder points and order quantities on the Plan sheet into your ERP, and renew "
+        f"them each period. They should meet {promised:.1%} of demand from stock.",
+        _verdict(trial, promised),
+        *_common_cautions(work, planned),
+    ]
+    if planned.unfinished:
+        advice.append(f"Left out, as the file covers only a part: {', '.join(planned.unfinished)}.")
+
+    leader = int((forecast.sum(axis=1) * worth).argmax())
+    name = work.table.ids[solved.items[leader]]
+    periods = [*work.table.periods, *ahead]
+    lines = {"Forecast": forecast[leader], "Low": low[leader], "High": high[leader]}
+    whole = {"Forecast": forecast.sum(axis=0)}
+    charts = [
+        _outlook(f"{name}: {_RANGE.lower()}", periods, model.sales[leader], lines),
+        *([_service_chart(trial)] if trial else []),
+        _outlook("All items: sales and forecast", periods, _total(model.sales), whole),
+    ]
+    main = per_item(work, "plan", "Plan", [solved], *_policy(work, planned, rate))
+    done = outcome(
+        work,
+        title="Forecasts and reorder points",
+        advice=" ".join(advice),
+        method=f"DEMAND_FORECAST and STOCK_TARGET, {solved.result.terms['scope']} scope",
+        facts=facts,
+        charts=charts,
+        highlights=[*([_rules(trial)] if trial else []), _accuracy(record)],
+        tables=[
+            main,
+            *grids,
+            per_item(work, "accuracy", "Accuracy", [solved], *_item_accuracy(record)),
+            *([_sweep(trial)] if trial else []),
+        ],
+    )
+    inputs = next(table for table in done.report.tables if table.key == "inputs")
+    now = len(work.table.periods)
+    traces = [
+        Trace("Sales", replace(inputs, labels=len(inputs.columns) - now), 0, "bars"),
+        *(Trace(g.title, g, now, "line" if g is grids[0] else "dashes") for g in grids),
+    ]
+    page = ItemPage("Item", main, periods, {_RANGE: traces}, solved.items[leader])
+    return replace(done, report=replace(done.report, item_page=page))
+
+
+def _tidy(values: Floats) -> Floats:
+    """Whole units, but for figures so small that the fraction matters."""
+    return np.where(np.abs(values) < 10, np.round(values, 2), np.round(values))
+
+
+def _policy(work: Work, planned: Planned, rate: Floats) -> list[Column[object]]:
+    result = planned.solved.result
+    targets = result.targets
+    figures: list[tuple[str, Style, object]] = [
+        ("Reorder point", "count", planned.reorder_point),
+        ("Order quantity", "quantity", planned.quantity),
+        ("Maximum", "count", np.ceil(planned.reorder_point + planned.quantity)),
+        ("Safety stock", "count", np.round(planned.reorder_point - targets.demand).clip(0)),
+        ("Fill rate", "percent", np.where(rate > 0, targets.fill_rate, np.nan)),
+        ("Mean stock", "number", _tidy(targets.stock)),
+        ("Demand a period", "number", _tidy(rate)),
+        ("Pattern", "text", result.model.pattern),
+    ]
+    if planned.present:
+        figures += [
+            ("Present min", "quantity", planned.present[0]),
+            ("Present max", "quantity", planned.present[1]),
+        ]
+    if described := work.table.details.get("description"):
+        texts = np.array([described[k] or "" for k in planned.solved.items], object)
+        figures.append(("Description", "text", texts))
+    return [(header, style, known(np.asarray(values))) for header, style, values in figures]
+
+
+def _common_cautions(work: Work, planned: Planned) -> list[str]:
+    """What holds for every item that sells. The other cautions go to the Attention sheet."""
+    result = planned.solved.result
+    each = [
+        [f"{s}." for s in text.rstrip(".").split(". ") if s] for text in result.targets.cautions
+    ]
+    selling = max(2, int((result.model.pattern != "no sales").sum()))
+    common = [text for text, n in Counter(s for said in each for s in said).items() if n >= selling]
+    for item, said in zip(planned.solved.items, each, strict=True):
+        if own := [text for text in said if text not in common]:
+            work.remark(item, " ".join(own))
+    return [f"For every item: {' '.join(common)}"] if common else []
+
+
+def _verdict(trial: Trial | None, promised: float) -> str:
+    if trial is None:
+        return "The history is too short, or its last periods too empty, for a replay."
+    ours = trial.ours
+    text = (
+        f"Replayed on your last {trial.periods} periods ({counted(trial.items, 'item')}), the "
+        f"method met {ours.fill_rate:.1%} with {ours.stock:.2f} periods of stock"
+    )
+    usual = stock_at(trial.textbook_curve, ours.fill_rate)
+    if usual is not None:
+        text += f"; for that, a moving average with z·σ took {usual:.2f}"
+    else:
+        other = trial.textbook
+        text += f"; a moving average with z·σ met {other.fill_rate:.1%} with {other.stock:.2f}"
+    if today := trial.present:
+        text += f"; your present min and max met {today.fill_rate:.1%} with {today.stock:.2f}"
+    if ours.fill_rate < promised - 0.025:
+        text += ". That falls short of the target: the Replay sheet shows what higher ones met"
+    return f"{text}."
+
+
+def _rules(trial: Trial) -> Table:
+    rules = {"This method": trial.ours, _TEXTBOOK: trial.textbook, _PRESENT: trial.present}
+    columns: list[tuple[str, Style]] = [
+        ("Rule", "text"),
+        ("Fill rate", "percent"),
+        ("Mean item", "percent"),
+        ("Periods of stock", "ratio"),
+    ]
+    rows = [[name, s.fill_rate, s.item_fill_rate, s.stock] for name, s in rules.items() if s]
+    return Table("rules", f"Your last {trial.periods} periods, replayed", columns, rows)
+
+
+def _sweep(trial: Trial) -> Table:
+    columns: list[tuple[str, Style]] = [("Target for every item", "percent")]
+    for rule in "this method", "moving average":
+        columns += [(f"Met, {rule}", "percent"), (f"Periods of stock, {rule}", "ratio")]
+    rows = [
+        [target, ours.fill_rate, ours.stock, other.fill_rate, other.stock]
+        for target, ours, other in zip(TARGETS, trial.our_curve, trial.textbook_curve, strict=True)
+    ]
+    return Table("service", "Replay", columns, rows)
+
+
+def _service_chart(trial: Trial) -> Chart:
+    def curve(name: str, services: list[Service]) -> Curve:
+        draw = "line" if len(services) > 1 else "points"
+        return Curve(name, [s.stock for s in services], draw, [s.fill_rate for s in services])  # type: ignore[arg-type]
+
+    curves = [curve("This method", trial.our_curve), curve(_TEXTBOOK, trial.textbook_curve)]
+    curves += [curve(_PRESENT, [trial.present])] if trial.present else []
+    title = "Stock against service, in the replay"
+    return Chart("scatter", title, curves, (), "Fill rate", "Periods of stock", "percent")
+
+
+def _total(sales: np.ndarray) -> Floats:
+    return np.where(np.isnan(sales).all(axis=0), np.nan, np.nansum(sales, axis=0, dtype=float))
+
+
+def _outlook(title: str, periods: list[str], sales: np.ndarray, lines: dict[str, Floats]) -> Chart:
+    """No more of the history than can be told apart."""
+    skipped = max(0, len(sales) - 120)
+    past = [None if sale != sale else sale for sale in sales[skipped:].tolist()]
+    curves = [Curve("Sales", past)]
+    for name, values in lines.items():
+        shown = [*[None] * len(past), *_tidy(values).tolist()]
+        curves.append(Curve(name, shown, "line" if name == "Forecast" else "dashes"))
+    return Chart("columns", title, curves, periods[skipped:], y_title="Units")
+
+
+def _accuracy(record: Accuracy) -> Table:
+    sold = np.nansum(record.demand * record.periods)
+    methods = (
+        ("This method", record.error, record.bias),
+        ("The last period again", record.naive_error, record.naive_bias),
+        ("The season before again", record.seasonal_error, record.seasonal_bias),
+    )
+    seasonal = not np.array_equal(record.naive_error, record.seasonal_error, equal_nan=True)
+    rows = [
+        [name, *(float(np.nansum(f * record.periods) / sold) if sold else None for f in figures)]
+        for name, *figures in methods[: 2 + seasonal]
+    ]
+    columns: list[tuple[str, Style]] = [
+        ("Forecast", "text"),
+        ("Error", "percent"),
+        ("Bias", "percent"),
+    ]
+    title = (
+        f"Forecasts one period ahead over the last {record.periods.max():.0f}, as a share of sales"
+    )
+    return Table("errors", title, columns, rows)
+
+
+def _item_accuracy(record: Accuracy) -> list[Column[object]]:
+    figures = {
+        "Mean sales": record.demand,
+        "Error": record.error,
+        "Bias": record.bias,
+        "Error, last period again": record.naive_error,
+        "Error, season before again": record.seasonal_error,
+    }
+    return [
+        ("Periods judged", "count", known(record.periods)),
+        *((name, "number", known(np.round(values, 2))) for name, values in figures.items()),
+    ]
