@@ -7,6 +7,7 @@ that would have cost least.
 """
 
 from collections.abc import Sequence
+from functools import cache
 
 import numpy as np
 
@@ -19,7 +20,6 @@ from engine.stochastic.forecast.terms import Terms
 
 ITEMS = 500
 BOUNDS = 0.4, 2.0
-_FACTORS = np.array([0.125, 0.25, 0.5, 1.0, 2.0])
 
 
 class Rehearsal:
@@ -123,18 +123,16 @@ def rehearse(cohorts: Sequence[Cohort], projected: bool) -> list[Rehearsal]:
 
 
 def stretch_of(rehearsals: Sequence[Rehearsal], terms: Terms) -> float:
-    """Near 1 where the rehearsal is too small to say much."""
+    """Near its usual value where the rehearsal is too small to say much."""
+    # A unit left over where sales are lost adds to the stock of the next periods too.
+    usual = 0.6 if terms.goal == "cost" and terms.lost_sales else 1.0
     if not rehearsals:
-        return 1.0
+        return usual
     if terms.goal == "cost":
-        costs = np.array([sum(r.cost(terms, f) for r in rehearsals) for f in _FACTORS])
         cases = sum((r.demand > 0).sum() / r.cohort.steps for r in rehearsals)
-        # The best factor and its neighbours lie near a parabola.
-        best = int(costs.argmin().clip(1, len(costs) - 2))
-        left, middle, right = costs[best - 1 : best + 2]
-        bend = left - 2 * middle + right
-        shift = (left - right) / (2 * bend) if bend > 0 else np.sign(left - right)
-        return float((_FACTORS[best] * 2 ** np.clip(shift, -1, 1)) ** (cases / (cases + 30)))
+        return float(
+            usual * (_cheapest_factor(rehearsals, terms) / usual) ** (cases / (cases + 30))
+        )
     stretch = 1.0
     for _ in range(2):
         occurred, expected, cases = np.sum(
@@ -143,6 +141,22 @@ def stretch_of(rehearsals: Sequence[Rehearsal], terms: Terms) -> float:
         ratio = np.clip((occurred + TINY) / (expected + TINY), *BOUNDS)
         stretch = float(ratio ** (cases / (cases + 10)))
     return stretch
+
+
+def _cheapest_factor(rehearsals: Sequence[Rehearsal], terms: Terms) -> float:
+    """From 1/8 to 2: downhill by powers of 2, then to the foot of a parabola."""
+
+    @cache
+    def cost(power: int) -> float:
+        return sum(r.cost(terms, 2.0**power) for r in rehearsals)
+
+    middle = -1 if cost(-1) < cost(0) else 0
+    if middle and cost(-2) < cost(-1):
+        middle = -2
+    left, right = cost(middle - 1), cost(middle + 1)
+    bend = left - 2 * cost(middle) + right
+    shift = (left - right) / (2 * bend) if bend > 0 else np.sign(left - right)
+    return float(2 ** (middle + np.clip(shift, -1, 1)))
 
 
 def _sample(size: Table | Floats, wanted: int) -> tuple[Rows, Floats]:
