@@ -23,6 +23,12 @@ def test_the_reference_is_current():
     assert (ROOT / "docs/reference.md").read_text(encoding="utf-8") == reference()
 
 
+def test_a_stated_number_of_functions_is_the_true_one():
+    text = " ".join(page.read_text(encoding="utf-8") for page in PAGES)
+    stated = re.findall(r"(?:its|has|[Aa]ll) (\d+)\s+worksheet\s+functions", text)
+    assert set(stated) == {str(len(all_functions()))}
+
+
 def test_the_guide_leads_to_every_function():
     guide = (ROOT / "docs/which-function.md").read_text(encoding="utf-8")
     assert [name for name in all_functions() if f"`{name}`" not in guide] == []

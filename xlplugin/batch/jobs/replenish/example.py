@@ -64,7 +64,7 @@ EXAMPLE = Filling(
         [
             ["Fixings", 40, 750, "10 days", *[None] * 7],
             ["Locks", 30, 500, "1 week", None, None, None, None, "Thursday", None, None],
-            ["Garden", 60, None, "4 weeks", 1000, 180, None, None, None, _in(28), _in(41)],
+            ["Garden", 60, None, "4 weeks", 1000, 180, None, None, None, _in(35), _in(48)],
         ],
         [["GD-510", None, None, None, None, 90, 90]],
         [["FX-230", _in(16), 250, "SO-7712"]],
