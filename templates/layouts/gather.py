@@ -102,6 +102,8 @@ class Gathering:
                 (g for g in self.book.grids if _same(g.name, side.sheet) and g.name != main.sheet),
                 None,
             )
+            if named and _of_the_other_party(named, wanted_of(side)):
+                continue
             free = [grid for grid in free if grid is not named]
             if named and _has_rows(named):
                 grids.setdefault(side.sheet, named)
@@ -364,6 +366,12 @@ class Gathering:
 
 def _same(name: str, sheet: str) -> bool:
     return name.strip().lower() == sheet.lower()
+
+
+def _of_the_other_party(grid: Grid, wanted: Wanted) -> bool:
+    """A sheet called Open orders may list the customers' orders."""
+    header = sheets.header_of(grid, wanted, ReadOptions()) if wanted.lines else None
+    return header is not None and sheets.party_of(header) not in ("", wanted.purpose)
 
 
 def _has_rows(grid: Grid) -> bool:

@@ -169,9 +169,16 @@ class Question(FileError):
         lines = [f"  {flag:<{width}}  {c.label}" for flag, c in zip(flags, choices, strict=True)]
         super().__init__("\n".join([text, *lines, *([f"Also: {then}"] if then else [])]))
 
-    def in_words(self) -> str:
-        """For a dialog, with the choices numbered from 1."""
-        return "\n".join([self.text, *(f"{k}. {c.label}" for k, c in enumerate(self.choices, 1))])
+    def in_words(self, most: int = 10_000) -> str:
+        """For a dialog, with the choices numbered from 1. The longest lines are cut to fit."""
+        lines = [self.text, *(f"{k}. {c.label}" for k, c in enumerate(self.choices, 1))]
+        width = max(map(len, lines))
+        while width > 4 and sum(min(len(line), width) + 1 for line in lines) > most:
+            width -= 1
+        # The question begins with a place, which matters less than its end.
+        first = lines[0] if len(lines[0]) <= width else f"…{lines[0][1 - width :]}"
+        rest = (line if len(line) <= width else f"{line[: width - 1]}…" for line in lines[1:])
+        return "\n".join([first, *rest])
 
     def about(self, purpose: Purpose) -> "Question":
         """The same question, about a table that is not the main one."""

@@ -124,6 +124,11 @@ def _side_rows(work: Work, group: str) -> list[int]:
 
 def _shared_cells(work: Work, name: str, group: str) -> object:
     side, rows = _side(work), _side_rows(work, group)
+    if not rows and work.setting(name) is not None:
+        return work.setting(name)
+    if side is None and not group:
+        cause = f'is not given. Add its table, or give --set "{name.replace("_", " ")}=VALUE"'
+        raise CallFault(Fault(VALUE, cause, name))
     if side is None or len(rows) != 1:
         cause = f'is given more than once for "{group}"' if rows else f'is not given for "{group}"'
         raise CallFault(Fault(VALUE, cause if group else "is unknown without a group", name))

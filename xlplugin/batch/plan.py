@@ -93,8 +93,18 @@ def read_book(book: Book, options: PlanOptions, loose: Sequence[Grid] = ()) -> t
 
 
 def _given(layout: Layout, options: PlanOptions) -> dict[str, Setting]:
-    shared = (each for side in layout.sides if not side.series for each in side.columns)
-    fields = [*shared, *layout.items.unwritten, *layout.items.columns, *layout.written_settings]
+    terms = (side for side in layout.sides if not side.by_item and side.key.label != "Item")
+    shared = (each for side in terms for each in (*side.columns, side.series) if each)
+    listed_items = (
+        each for side in layout.sides if side.purpose == "items" for each in side.columns
+    )
+    fields = [
+        *shared,
+        *listed_items,
+        *layout.items.unwritten,
+        *layout.items.columns,
+        *layout.written_settings,
+    ]
     known = Known({each.name: (each.label, *each.aliases) for each in fields})
     values = {name: getattr(options, name) for name in _OPTIONS} | dict(options.settings)
     given = {}

@@ -210,6 +210,12 @@ def take_in(work: Work) -> Work:
     return replace(work, table=flawed).using(receipts=Assembled(booked.series, place))
 
 
+def order_periods(work: Work) -> list[list[float]] | None:
+    """The argument of that name: a 0 for each closed period."""
+    timeline = work.table.timeline
+    return [list(map(float, timeline.open))] if timeline.closed else None
+
+
 def _booked(work: Work) -> Booked | None:
     table = work.table
     for side in work.sides.values():

@@ -2,11 +2,15 @@
 
 import re
 from dataclasses import replace
+from itertools import chain
 from math import inf
 
 from templates.errors import FileError
+from templates.reading.cells.numbers import summed
+from templates.reading.options import Choice, Question
+from templates.reading.periods.calendar import every_day, working_days
 from templates.reading.periods.timeline import DAYS_IN
-from templates.reading.tables import ItemTable
+from templates.reading.tables.model import Field, ItemTable
 from templates.reading.vocabulary import in_working_time, time_unit
 
 CONVERTED = " (converted)"
@@ -16,7 +20,15 @@ _A_YEAR = {"day": 365, "week": 52, "month": 12, "quarter": 4, "year": 1}
 _DURATIONS = ("lead_time", "shelf_life")
 _RATES = ("holding_cost", "holding_rate", "backorder_cost")
 _WITHOUT_PERIODS = ("demand_rate", "arrival_rate", "production_rate", "demand_sd", "setup_time")
-_QUANTITIES = ("safety_stock", "opening_stock", "min_order", "max_order", "multiple", "max_stock")
+_QUANTITIES = (
+    "safety_stock",
+    "opening_stock",
+    "min_order",
+    "max_order",
+    "multiple",
+    "max_stock",
+    "max_lot",
+)
 _BELOW_AN_HOUR = re.compile(r"(?<![a-z])(min(ute)?s?|sec(ond)?s?|s)(?![a-z])", re.I)
 
 
@@ -35,6 +47,7 @@ def in_periods(table: ItemTable, periods_per_year: object = None) -> ItemTable:
             headings = ", ".join(f'"{table.headings[name]}"' for name in stated)
             raise FileError(f"{table.sheet}: {headings} must all use the same time unit.")
         return table
+    table = _on_their_calendar(table, [name for name in stated if name in _DURATIONS])
     period, columns, notes = period_unit(table), dict(table.columns), list(table.notes)
     renamed = {}
     for name, unit in stated.items():
@@ -45,7 +58,8 @@ def in_periods(table: ItemTable, periods_per_year: object = None) -> ItemTable:
         wanted = "year" if yearly and name == "holding_rate" else period
         if unit == wanted:
             continue
-        if not wanted or unit == "hour" or in_working_time(heading):
+        working = unit == "day" and name in _DURATIONS and in_working_time(heading)
+        if not wanted or unit == "hour" or (in_working_time(heading) and not working):
             raise FileError(
                 f'{table.sheet}: "{heading}" cannot be put into periods without a guess. '
                 "Give it per period, and take the unit out of its heading."
@@ -55,6 +69,7 @@ def in_periods(table: ItemTable, periods_per_year: object = None) -> ItemTable:
             if name in _DURATIONS
             else _A_YEAR[unit] / _A_YEAR[wanted]
         )
+        factor *= 7 / _working_days(table, heading) if working else 1
         # A rate of 25 is no share. As it is, it spoils its item; scaled, it could pass for one.
         most = 1 if name == "holding_rate" else inf
         columns[name] = [
@@ -64,6 +79,50 @@ def in_periods(table: ItemTable, periods_per_year: object = None) -> ItemTable:
         notes.append(f'"{heading}" was multiplied by {factor:.6g}, {why}.')
         renamed[name] = f"{heading}{CONVERTED}"
     return replace(table, columns=columns, notes=notes, headings=table.headings | renamed)
+
+
+def _on_their_calendar(table: ItemTable, durations: list[str]) -> ItemTable:
+    """Daily periods as the durations count them: every day, or the working days alone."""
+    timeline, times = table.timeline, table.timeline.times
+    headings = [table.headings[name] for name in durations if any(table.columns[name])]
+    if not headings or timeline.unit != "day" or not (times and times.dated):
+        return table
+    if len(set(map(in_working_time, headings))) > 1:
+        raise FileError(f"{table.sheet}: {' and '.join(headings)} must count the same kind of day.")
+    working = in_working_time(headings[0])
+    after, places = working_days(timeline) if working else every_day(timeline)
+    if after.labels == timeline.labels:
+        return table
+    sources: list[list[int]] = [[] for _ in after.labels]
+    for t, place in enumerate(places):
+        sources[place].append(t)
+    series = [
+        [summed([row[t] for t in own]) if own else 0.0 for own in sources] for row in table.series
+    ]
+
+    def address(item: int, field: Field) -> str:
+        if not isinstance(field, int):
+            return table.address(item, field)
+        texts = (t for t in sources[field] if isinstance(table.series[item][t], str))
+        return table.address(item, next(chain(texts, sources[field]), None))
+
+    kind = (
+        "working days only" if working else "calendar days, and those without a column are closed"
+    )
+    notes = [*table.notes, f'As "{headings[0]}" counts them, the periods are {kind}.']
+    return replace(
+        table, periods=after.labels, series=series, timeline=after, address=address, notes=notes
+    )
+
+
+def _working_days(table: ItemTable, heading: str) -> int:
+    if not 0 < len(table.timeline.days_off) < 7:
+        raise Question(
+            f'{table.sheet}: "{heading}" cannot be put into periods without a guess. How long is '
+            "the working week?",
+            [Choice("--closed", "sat,sun", "Five days"), Choice("--closed", "sun", "Six days")],
+        )
+    return 7 - len(table.timeline.days_off)
 
 
 def _refuse_other_measures(table: ItemTable) -> None:

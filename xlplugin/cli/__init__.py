@@ -12,7 +12,7 @@ __all__ = ["main"]
 
 
 def application() -> typer.Typer:
-    for module in ("demo", "replenish", "plan", "template", "run", "install"):
+    for module in ("demo", "replenish", "plan", "template", "run", "inspect", "install"):
         import_module(f"{__name__}.{module}")
     return app
 

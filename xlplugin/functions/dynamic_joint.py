@@ -6,11 +6,10 @@ from engine.arrays import Floats
 from engine.coordinated.dynamic_joint.planning import METHODS, JointResult, plan_jointly
 from engine.coordinated.dynamic_joint.problem import joint_problem
 from engine.evidence import Progress
-from xlplugin.cells.blocks import Block
-from xlplugin.cells.faults import VALUE, CallFault, Fault
-from xlplugin.cells.kinds import Arg, Axis, Frame, Keyword, PerPeriod, Single
+from xlplugin.cells.kinds import Arg, Axis, Keyword, Single
 from xlplugin.cells.outputs import Output, Rows, Scope
 from xlplugin.declaration import Example
+from xlplugin.functions._by_period import SharedPerPeriod
 from xlplugin.functions._common import (
     DEMAND,
     HOLDING_COST,
@@ -24,22 +23,6 @@ from xlplugin.functions._common import (
     note,
 )
 from xlplugin.worksheet_function import WorksheetFunction
-
-
-class _SharedPerPeriod(PerPeriod):
-    """A cost of all items together, so that beside a block it cannot be a column."""
-
-    by_item = False
-    axes = (Axis.PERIODS, Axis.PERIODS)
-
-    def read(self, arg: Arg, cells: Block, frame: Frame) -> Floats:
-        if len(cells.values) > 1 and not frame.one_series:
-            cause = (
-                f"is {cells.size}, but demand is {frame.items} × {frame.periods}: all items share "
-                "it, so it must be one cell or a row with one value per period"
-            )
-            raise CallFault(Fault(VALUE, cause, arg.name))
-        return super().read(arg, cells, frame)
 
 
 def _solve(
@@ -159,7 +142,7 @@ DYNAMIC_JRP = WorksheetFunction[JointResult](
         DEMAND,
         Arg(
             "joint_cost",
-            _SharedPerPeriod(),
+            SharedPerPeriod(),
             "Cost of each order, however many items it holds. One cell, or a row with one "
             "value per period.",
         ),

@@ -10,6 +10,7 @@ from engine.arrays import ROUNDING, Floats
 from engine.dynamic.lot_sizing.planning import METHODS, OPTIMAL
 from engine.dynamic.mrp import MrpProblem, mrp_problem, plan_mrp
 from engine.dynamic.mrp.prices import MOST_BREAKS
+from engine.dynamic.mrp.splitting import in_lots
 from engine.evidence import Progress, relative_gap, status_of
 from xlplugin.cells.blocks import Block, locate
 from xlplugin.cells.faults import NUM, VALUE, CallFault, Fault
@@ -26,6 +27,7 @@ from xlplugin.cells.kinds import (
 )
 from xlplugin.cells.outputs import Output, Scope
 from xlplugin.declaration import Example
+from xlplugin.functions._by_period import OrderPeriods
 from xlplugin.functions._common import (
     DEMAND,
     HOLDING_COST,
@@ -118,18 +120,25 @@ class Ordered:
     """A plan with its problem. For a rule, the optimum is found only if the gap is asked for."""
 
     def __init__(
-        self, problem: MrpProblem, method: str, time_limit: float, progress: Progress | None
+        self,
+        problem: MrpProblem,
+        max_lot: Floats,
+        method: str,
+        time_limit: float,
+        progress: Progress | None,
     ) -> None:
         self.problem = problem
         self.method = method
-        self.plan = plan_mrp(problem, method, time_limit=time_limit, progress=progress)
+        self.max_lot = max_lot
+        whole = plan_mrp(problem, method, time_limit=time_limit, progress=progress)
+        self.plan = in_lots(problem, whole, max_lot, method == OPTIMAL)
         self._time_limit = time_limit
 
     @cached_property
     def bound(self) -> Floats:
         if self.method == OPTIMAL:
             return self.plan.bound
-        return plan_mrp(self.problem, time_limit=self._time_limit).bound
+        return Ordered(self.problem, self.max_lot, OPTIMAL, self._time_limit, None).bound
 
     @cached_property
     def gap(self) -> Floats:
@@ -153,7 +162,7 @@ class Ordered:
         problem, plan = self.problem, self.plan
         found: dict[int, list[str]] = {}
         for item in np.flatnonzero((plan.balance < 0).any(axis=1)).tolist():
-            balance, lead = plan.balance[item], problem.lead[item]
+            balance, lead = plan.balance[item], problem.reach[item]
             then = "no order can arrive within the horizon"
             if lead < problem.lots.periods:
                 then = f"the first order can arrive in period {lead + 1}"
@@ -203,9 +212,11 @@ class Ordered:
         return found
 
 
-def _solve(method: str, time_limit: float, progress: Progress | None, **data: Any) -> Ordered:
+def _solve(
+    method: str, max_lot: Floats, time_limit: float, progress: Progress | None, **data: Any
+) -> Ordered:
     method = OPTIMAL if method in _OPTIMUM else method
-    return Ordered(mrp_problem(**data), method, time_limit, progress)
+    return Ordered(mrp_problem(**data), max_lot, method, time_limit, progress)
 
 
 def _limit(name: str, help: str) -> Arg:
@@ -275,6 +286,14 @@ MRP_PLAN = WorksheetFunction[
             "Lets orders hold stock that will expire, as a large minimum may require, at this cost "
             "per unit scrapped on top of its price (0 is allowed). One cell or one per item. "
             "Blank: no order may add to the waste.",
+            None,
+        ),
+        _limit("max_lot", "The largest lot. A larger order is several, each with its setup cost."),
+        Arg(
+            "order_periods",
+            OrderPeriods(),
+            "A row with 1 for each period in which orders can be released, and 0 for the others. "
+            "Default: every period.",
             None,
         ),
     ),

@@ -13,6 +13,7 @@ from xlplugin.cells.blocks import Block
 from xlplugin.cells.kinds import Arg, Axis, Frame, Keyword, PerItem, PerPeriod, Series, Single
 from xlplugin.cells.outputs import Output, Rows, Scope
 from xlplugin.declaration import Example
+from xlplugin.functions._by_period import OrderPeriods
 from xlplugin.functions._common import (
     DEMAND,
     HOLDING_COST,
@@ -43,19 +44,6 @@ class _SafetyStock(PerPeriod):
         if cells.values.shape == (1, frame.items) and frame.items != frame.periods:
             return PerItem().read(arg, cells, frame)[:, None]
         return super().read(arg, cells, frame)
-
-
-class _OrderPeriods(PerPeriod):
-    """A blank is the opposite of what is marked: 0 if there is any 1, and otherwise 1."""
-
-    by_item = False
-    axes = (Axis.PERIODS, Axis.PERIODS)
-
-    def read(self, arg: Arg, cells: Block, frame: Frame) -> Floats:
-        if _one_zero(cells, frame):
-            return np.ones((1, 1))
-        row = _JOINT["joint_cost"].kind.read(arg, cells, frame)
-        return np.where(np.isnan(row), float(not (row == 1).any()), row)
 
 
 class _FixedOrders(Series):
@@ -249,7 +237,7 @@ PURCHASE_PLAN = WorksheetFunction[PurchaseResult](
         _term("truck_cost", "The cost of each truck or container, full or not."),
         Arg(
             "order_periods",
-            _OrderPeriods(),
+            OrderPeriods(),
             "A row with 1 for each period in which the supplier takes orders, and 0 for the "
             "others. Default: every period.",
             None,

@@ -17,7 +17,8 @@ def beyond_reach(problem: MrpProblem, needs: Needs) -> dict[int, LotwiseError]:
     """Items that the largest order in every period cannot supply, or with too many packs."""
     errors: dict[int, LotwiseError] = {}
     least = needs.least
-    possible = problem.largest[:, None] * np.arange(1, least.shape[1] + 1)
+    chances = (~problem.closed).cumsum(axis=1)
+    possible = np.where(chances > 0, problem.largest[:, None], 0.0) * chances
     short = least > possible + ROUNDING * needs.turnover
     for item in np.flatnonzero(short.any(axis=1)).tolist():
         t = int(short[item].argmax())
@@ -45,6 +46,8 @@ def no_plan(problem: MrpProblem, item: int) -> LotwiseError:
     if not problem.perishable[item]:
         return LimitError(TOO_FINE)
     limits = problem.named(item, "min_order", "multiple", "max_order", "safety_stock")
+    if problem.closed[item].any():
+        limits = f"{limits} and the closed periods".removeprefix(" and ")
     cause = f"is {problem.shelf_life[item]:.10g}, and with {limits} no plan meets the demand"
     if np.isnan(problem.waste_cost[item]):
         cause += " without buying stock that expires; give a waste_cost to allow that"

@@ -69,12 +69,14 @@ def keeps_limits(problem: MrpProblem, plan: MrpPlan) -> Bools:
     orders, periods = plan.orders, problem.lots.periods
     noise = 4 * ROUNDING * (turnover(problem) + plan.waste.cumsum(axis=1))
     reachable = np.arange(periods) >= problem.lead[:, None]
-    covered = ~reachable | (plan.balance >= problem.safety_stock[:, None] - noise)
+    early = np.arange(periods) < problem.reach[:, None]
+    covered = early | (plan.balance >= problem.safety_stock[:, None] - noise)
     sized = (
         (orders >= problem.smallest[:, None] * (1 - 4 * ROUNDING))
         & (orders <= problem.largest[:, None] * (1 + 4 * ROUNDING))
         & (problem.rounded_up(orders) <= orders * (1 + 4 * ROUNDING))
         & reachable[:, ::-1]
+        & ~problem.closed
     )
     kept = (covered & (sized | (orders == 0))).all(axis=1)
     strict = np.flatnonzero(plan.waste.any(axis=1) & np.isnan(problem.waste_cost))

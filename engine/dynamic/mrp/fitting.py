@@ -1,10 +1,12 @@
 """A rule's lots, fitted to the order limits one after another, as an ERP system does."""
 
+from dataclasses import replace
+
 import numpy as np
 
 from engine.arrays import ROUNDING, Bools, Floats, Ints
 from engine.dynamic.mrp.grid import Grid, tidy
-from engine.dynamic.mrp.netting import Needs, shifted, supply_and_use, turnover
+from engine.dynamic.mrp.netting import Needs, needs_of, shifted, supply_and_use, turnover
 from engine.dynamic.mrp.problem import MrpProblem
 from engine.dynamic.mrp.recursion import nearest
 
@@ -22,7 +24,7 @@ def fitted(grid: Grid, lots: Floats) -> tuple[Ints, Bools]:
     orders = np.zeros_like(least)
     total, drift = np.zeros((2, len(least)), dtype=np.int64)
     for t in range(least.shape[1]):
-        due = total + drift < least[:, t]
+        due = (total + drift < least[:, t]) & np.isfinite(grid.setup_cost[:, t])
         orders[:, t] = np.clip(aim[:, t] - total, smallest, grid.largest) * due
         total += orders[:, t]
         drift += due & grid.rough  # each order may be a unit off, which must not cause another
@@ -46,7 +48,11 @@ def fitted_with_waste(problem: MrpProblem, needs: Needs, lots: Floats) -> Floats
     aim = np.minimum(np.take_along_axis(least, ends, axis=1), needs.most)
     ahead = least.copy()
     for t in range(periods - 2, -1, -1):
-        ahead[:, t] = np.maximum(ahead[:, t], ahead[:, t + 1] - problem.largest)
+        largest = np.where(problem.closed[:, t + 1], 0.0, problem.largest)
+        ahead[:, t] = np.maximum(ahead[:, t], ahead[:, t + 1] - largest)
+    if problem.closed.any():  # an order also brings what the closed periods after it need
+        least = needs_of(replace(problem, closed=np.zeros_like(problem.closed))).least
+    arrives = shifted(1.0 - problem.closed, later) > 0
     must, wanted = (shifted(sums - least, later) for sums in (ahead, np.maximum(aim, ahead)))
     (supply, used), noise = supply_and_use(problem), ROUNDING * turnover(problem)
     came, gone = np.zeros((items, periods + 1)), np.zeros(items)  # as in `netting.expiring`
@@ -56,7 +62,7 @@ def fitted_with_waste(problem: MrpProblem, needs: Needs, lots: Floats) -> Floats
         gone = np.maximum(gone + used[:, t], came[rows, np.maximum(t + 2 - problem.life, 0)])
         short = gone + problem.safety_stock - came[:, t + 1]
         size = problem.rounded_up((short + wanted[:, t])[:, None], noise[:, t : t + 1])[:, 0]
-        due = (short + must[:, t] > noise[:, t]) & (t >= problem.lead)
+        due = (short + must[:, t] > noise[:, t]) & arrives[:, t]
         arrivals[:, t] = np.where(due, np.clip(size, problem.smallest, problem.largest), 0.0)
         came[:, t + 1] += arrivals[:, t]
         gone = np.maximum(gone, came[rows, np.maximum(t + 2 - problem.life, 0)])

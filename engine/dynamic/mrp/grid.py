@@ -37,6 +37,7 @@ class Grid:
     break_price: Floats
     """Items × tiers: the prices of the others. A third axis lets them vary by period."""
     setup_cost: Floats
+    """Infinite where no order can be released."""
     holding_cost: Floats
 
     def take(self, items: Ints) -> "Grid":
@@ -44,9 +45,11 @@ class Grid:
 
     def ahead(self) -> Ints:
         """`least`, raised where the maximum order forces stock to be built ahead of a peak."""
-        least = self.least.copy()
+        least, possible = self.least.copy(), np.isfinite(self.setup_cost)
         for t in range(least.shape[1] - 2, -1, -1):
-            least[:, t] = np.maximum(least[:, t], least[:, t + 1] - self.largest)
+            least[:, t] = np.maximum(
+                least[:, t], least[:, t + 1] - self.largest * possible[:, t + 1]
+            )
         return least
 
 
@@ -115,7 +118,7 @@ def on_grid(problem: MrpProblem, needs: Needs) -> Grid:
         tiers,
         base * unit,
         np.column_stack([np.zeros(len(unit)), prices]) * unit,
-        np.broadcast_to(problem.lots.setup_cost, least.shape),
+        np.where(problem.closed, np.inf, problem.lots.setup_cost),
         needs.holding_cost * unit,
     )
 

@@ -43,7 +43,8 @@ class Searched(NamedTuple):
 
 def small_enough(problem: MrpProblem) -> Bools:
     tiers = 1 + np.isfinite(problem.price_breaks.quantity).sum(axis=1)
-    return np.asarray(problem.lots.periods * tiers <= MOST_CHOICES)
+    # The model has no place for demand that waits through closed periods at the start.
+    return np.asarray((problem.lots.periods * tiers <= MOST_CHOICES) & ~problem.closed[:, 0])
 
 
 def search(problem: MrpProblem, orders: Floats, cost: float, deadline: Deadline) -> Searched:
@@ -130,7 +131,9 @@ class _Model:
             for k, (start, price) in enumerate(zip(self.starts, [base[t], *prices], strict=True)):
                 self.most[t] = most = min(max(enough, start), problem.largest[0]) / unit
                 size = self.size[t, k] = self._variable(price * unit, 0, most)
-                placed = self.placed[t, k] = self._variable(setup[t], 0, 1, whole=True)
+                placed = self.placed[t, k] = self._variable(
+                    setup[t], 0, float(not problem.closed[0, t]), whole=True
+                )
                 self._require(0, np.inf, (size, 1), (placed, -start / unit))
                 self._require(-np.inf, 0, (size, 1), (placed, -most))
             self._require(0, 1, (self.placed[t], 1))

@@ -55,9 +55,30 @@ def needs_of(problem: MrpProblem) -> Needs:
     # Receipts of 0.3 against demands of 0.1 and 0.2 must not leave 5e-17 to be ordered.
     netted = (due != lots.demand).any(axis=1, keepdims=True)
     net = np.where(netted & (net <= ROUNDING * moved), 0.0, net)
+    if problem.closed.any():
+        net = _in_open_periods(problem, net, due)
     most = np.minimum.accumulate(shifted(most, lead, np.inf)[:, ::-1], axis=1)[:, ::-1]
     holding = shifted(np.broadcast_to(lots.holding_cost, flow.shape), lead)
     return Needs(net, most, holding, moved)
+
+
+def _in_open_periods(problem: MrpProblem, net: Floats, due: Floats) -> Floats:
+    """A closed period's need moves to the open one before it. At the start, it has to wait."""
+    period = np.arange(net.shape[1])
+    first = (problem.reach - problem.lead)[:, None]
+    if first.any():  # what comes in while the need waits may still meet it
+        owed = np.take_along_axis(due.cumsum(axis=1), np.minimum(first, period[-1]), axis=1)
+        waiting = np.where(period > first, due, owed * (period == first))
+        later = net_demand(waiting, problem.lots.opening_stock)
+        later[(later <= ROUNDING * turnover(problem)) | (problem.reach == len(period))[:, None]] = (
+            0.0
+        )
+        net = np.where(first > 0, later, net)
+    net = net.copy()
+    for t in period[:0:-1].tolist():
+        net[:, t - 1] += net[:, t] * problem.closed[:, t]
+        net[:, t] *= ~problem.closed[:, t]
+    return net
 
 
 def turnover(problem: MrpProblem) -> Floats:
@@ -92,7 +113,7 @@ def expiring(problem: MrpProblem, arrivals: Floats | None = None) -> Floats:
         waste[:, t] = np.where(old > noise[:, t], old, 0.0)
         gone += waste[:, t]
         if arrivals is None:
-            wanted = np.where(t >= problem.lead, gone + problem.safety_stock, 0.0)
+            wanted = np.where(t >= problem.reach, gone + problem.safety_stock, 0.0)
             came[:, t + 1] = np.maximum(came[:, t + 1], wanted)
     return waste
 

@@ -27,6 +27,8 @@ class MrpProblem:
     shelf_life: Floats
     waste_cost: Floats
     """NaN for an item whose orders may not make anything expire."""
+    closed: Bools
+    """Items × periods: where no order can be released."""
 
     def take(self, items: slice | Ints) -> "MrpProblem":
         """The same problem for some of the items."""
@@ -38,6 +40,14 @@ class MrpProblem:
         """The lead time in whole periods, rounded up, and no longer than the horizon."""
         whole = np.ceil(self.lead_time * (1 - ROUNDING))
         return np.minimum(whole, self.lots.periods).astype(np.int64)
+
+    @cached_property
+    def reach(self) -> Ints:
+        """The first period in which an order can arrive, or the number of periods."""
+        if not self.closed[:, 0].any():
+            return self.lead
+        shut = np.logical_and.accumulate(self.closed, axis=1).sum(axis=1)
+        return np.minimum(self.lead + shut, self.lots.periods)
 
     @cached_property
     def life(self) -> Ints:
@@ -116,12 +126,14 @@ def mrp_problem(
     shelf_life: ArrayLike = 0.0,
     price_breaks: ArrayLike | None = None,
     waste_cost: ArrayLike | None = None,
+    order_periods: ArrayLike | None = None,
 ) -> MrpProblem:
     """Check the data of `lot_problem`, with limits that are one number or one per item.
 
     A limit of 0 is none. `receipts` has the shape of `demand`. `price_breaks` is a table of
     (from quantity, unit price) pairs, or one such table per item, filled up with NaN. An item
     with a `waste_cost` (not None or NaN) may buy stock that expires, at that cost per unit.
+    `order_periods` has a 0 for each period in which no order can be released, and else a 1.
     """
     lots = lot_problem(
         demand, setup_cost, holding_cost, unit_cost=unit_cost, opening_stock=opening_stock
@@ -146,7 +158,19 @@ def mrp_problem(
         per_item("max_order", max_order, items),
         life,
         _waste_cost(waste_cost, items),
+        _closed(order_periods, shape),
     )
+
+
+def _closed(order_periods: ArrayLike | None, shape: tuple[int, ...]) -> Bools:
+    if order_periods is None:
+        return np.broadcast_to(False, shape)
+    flags = series("order_periods", order_periods, "non-negative")
+    if flags.shape not in (shape, (1, shape[1]), (1, 1)):
+        cause = f"must have a value for each of the {shape[1]} periods"
+        raise ShapeError(cause, argument="order_periods")
+    require((flags == 0) | (flags == 1), "order_periods", flags, "must be 0 or 1")
+    return np.broadcast_to(flags == 0, shape)
 
 
 def _waste_cost(given: ArrayLike | None, items: int) -> Floats:

@@ -37,7 +37,7 @@ def nearest(grid: Grid, aim: Ints) -> tuple[Ints, Bools]:
         grid,
         tiers=np.ones_like(grid.tiers),
         base_price=nothing,
-        setup_cost=nothing,
+        setup_cost=np.where(np.isinf(grid.setup_cost), np.inf, 0.0),
         holding_cost=nothing + 1,
     )
     return _solve(free, aim)

@@ -124,6 +124,7 @@ def _without_limits(problem: MrpProblem, needs: Needs, method: str) -> tuple[Flo
     if method == OPTIMAL and packed.any():
         orders = np.where(packed, tidy(orders * unit), orders)
     sized = (orders >= problem.smallest[:, None]) & (orders <= problem.largest[:, None])
+    sized &= ~problem.closed
     done = ((sized | (orders == 0)) & (orders.cumsum(axis=1) <= needs.most + noise)).all(axis=1)
     done &= np.isinf(breaks).all(axis=1) if method == OPTIMAL else ~packed[:, 0]
     return orders, done | ~net.any(axis=1)

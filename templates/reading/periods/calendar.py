@@ -1,6 +1,7 @@
 """What a planner says of the calendar: when the periods start, and which days are closed."""
 
 import re
+from bisect import bisect_right
 from dataclasses import replace
 from datetime import date
 
@@ -69,6 +70,7 @@ def _closed(timeline: Timeline, options: ReadOptions) -> Timeline:
                 raise FileError(f'--closed "{entry}" ends before it begins.')
             shut.append((first, last))
     for t, (first, last) in enumerate(timeline.spans or ()):
+        last = first if timeline.unit == "day" else last  # a Friday's span may hold the weekend
         idle = off or (_WEEKEND if last > first else ())
         working = (day for day in range(first, last + 1) if weekday(day) not in idle)
         if all(any(a <= day <= b for a, b in shut) for day in working):
@@ -90,3 +92,18 @@ def every_day(timeline: Timeline) -> tuple[Timeline, list[int]]:
     closed = frozenset(range(len(every))) - own.keys() | {places[t] for t in timeline.closed}
     times, spans = replace(timeline.times, keys=every), [(day, day) for day in every]
     return replace(timeline, labels=labels, times=times, spans=spans, closed=closed), places
+
+
+def working_days(timeline: Timeline) -> tuple[Timeline, list[int]]:
+    """Daily periods without the weekly days off, whose figures go to the working day before."""
+    assert timeline.times is not None
+    days = timeline.times.keys
+    kept = [t for t, day in enumerate(days) if weekday(day) not in timeline.days_off] or [0]
+    places = [max(bisect_right(kept, t) - 1, 0) for t in range(len(days))]
+    return replace(
+        timeline,
+        labels=[timeline.labels[t] for t in kept],
+        times=replace(timeline.times, keys=[days[t] for t in kept]),
+        spans=[(days[t], days[t]) for t in kept],
+        closed=frozenset(k for k, t in enumerate(kept) if t in timeline.closed),
+    ), places

@@ -95,7 +95,10 @@ def _check_headings(header: Header, free: list[int]) -> None:
 def _find_known(header: Header, roles: Roles, free: list[int], wanted: Wanted) -> None:
     found: dict[str, dict[int, int]] = {}
     for c in free:
-        if name := wanted.known.name(header.headings[c]):
+        name = wanted.known.name(header.headings[c])
+        if name and (texts := header.texts(c)) and all(text.endswith("%") for text in texts):
+            name = wanted.known.name(f"{header.headings[c]} %") or name  # 25% is a rate, not a cost
+        if name:
             found.setdefault(name, {})[c] = wanted.known.rank(header.headings[c])
     for name, ranks in found.items():
         best = [c for c, rank in ranks.items() if rank == min(ranks.values())]

@@ -173,6 +173,7 @@ def _score(
     has_date = any(as_date(text).sure for text in names)
     has_date = has_date or bool(options.date_column and _headed(texts, options.date_column))
     has_quantity = any(as_quantity(text).sense for text in names)
+    has_quantity &= has_id or has_date or not any(map(is_number, texts))  # else a key figure's row
     count = columns + has_id + has_date + has_quantity
     # A label and its value, such as "Setup cost, 50", is not a header.
     labelled = any(map(is_number, texts)) and not has_id

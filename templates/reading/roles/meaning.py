@@ -62,7 +62,9 @@ def find_dates(
     found = _dates_by_sense(header, free, sure)
     unknown = found.pop("", [])
     if "invoiced" in found and roles.purpose not in ORDER_LINES:  # then "Due date" is the payment's
-        found["due"] = [c for c in found.get("due", ()) if key(header.headings[c]) != "duedate"]
+        found["due"] = [
+            c for c in found.get("due", ()) if not words.among(header.headings[c], words.PAYABLE)
+        ]
     kind = (
         "orders"
         if roles.purpose in ORDER_LINES

@@ -84,6 +84,8 @@ class RowRule(NamedTuple):
     """Texts whose rows give goods back."""
     outflows: bool = False
     """Whether the rows that stay are all demand, whatever their sign."""
+    covers: bool = True
+    """Whether the rows that are left out still show that the file covers their dates."""
 
 
 @dataclass
@@ -153,6 +155,18 @@ class Roles:
             single |= {amount.times: "multiplies the quantity", amount.column: "quantity"}
         roles |= {c: role for c, role in single.items() if c is not None}
         return roles | dict.fromkeys(self.ids, "id")
+
+    def described(self) -> dict[int, str]:
+        """Each column's role, or why it has none."""
+        said = dict.fromkeys(
+            range(len(self.headings)), "left out: not a heading that this table needs"
+        )
+        said |= dict.fromkeys(self.qualifiers, "left out: it tells no item's rows apart")
+        said |= {c: f"left out: {reason}" for c, reason in self.reasons.items()}
+        said |= {c: f"{name}, for the report" for name, c in self.details.items()}
+        if "unit" in self.details:
+            said[self.details["unit"]] = "unit, which an item's rows must agree on"
+        return said | self.used()
 
     def quantity(self) -> str:
         """The quantity as --quantity-column names it."""

@@ -102,7 +102,9 @@ def _asked(header: Header, filters: Iterable[str]) -> list[RowRule]:
                 f"{listed(texts)} (--where). It has {listed([v or 'blanks' for v in values])}."
             )
         out = [value for value in values if (value.casefold() in chosen) == (sign == "!=")]
-        rules.append(RowRule(column, dict.fromkeys(out, "--where says")))
+        status = words.group_of(header.headings[column], words.STATUS_HEADINGS)
+        covers = bool(status or _kind_heading(header, column))
+        rules.append(RowRule(column, dict.fromkeys(out, "--where says"), covers=covers))
     return rules
 
 

@@ -59,7 +59,7 @@ def main_sheet(book: Book, wanted: Wanted, options: ReadOptions) -> Grid:
         sheets = list(alike)
         headers = _with_tables(sheets, wanted, options)
         if level == len(ranks) - 1 and not wanted.lines:
-            headers = [h for h in headers if _party(h) != "open-orders"] or headers
+            headers = [h for h in headers if party_of(h) != "open-orders"] or headers
         if headers and (len(headers) > 1 or level == _WRONG or unread):
             text = f"{book.name}: which sheet has the {_said(wanted)}?"
             raise Question(text, [*map(_choice, [*(h.grid for h in headers), *unread])])
@@ -82,7 +82,7 @@ def side_sheet(
     headers = _with_tables(own, wanted, options) if wanted.purpose != "other" else []
     if wanted.lines:
         others = {"open-orders", "customer-orders"} - {wanted.purpose}
-        headers = [header for header in headers if _party(header) not in others]
+        headers = [header for header in headers if party_of(header) not in others]
         unread = [
             grid for grid in own if _has_figures(grid) and not _with_tables([grid], wanted, options)
         ]
@@ -119,7 +119,7 @@ def fit(header: Header, wanted: Wanted) -> int:
     names = {text for c in range(len(headings)) for text in header.texts(c)}
     joins = not wanted.ids or not names.isdisjoint(wanted.ids)
     if wanted.lines:
-        party = _party(header)
+        party = party_of(header)
         return 0 if party not in ("", wanted.purpose) else 3 if party and joins else int(joins)
     keyed = any(map(wanted.known_key.name, headings))
     of_items = any(words.rank(heading, words.IDS[:2]) is not None for heading in headings)
@@ -161,7 +161,7 @@ def _with_tables(grids: Iterable[Grid], wanted: Wanted, options: ReadOptions) ->
     return [header for header in headers if header.sure] or headers
 
 
-def _party(header: Header) -> str:
+def party_of(header: Header) -> str:
     """Whose orders a table lists, where its headings name a supplier or a customer."""
 
     def has(ranks: Collection[words.Words]) -> bool:

@@ -37,6 +37,8 @@ class Dated(NamedTuple):
     ending: bool
     by_row: Callable[[Sequence[int]], np.ndarray]
     """Spreads a value for each date over the rows, with -1 where a row has none."""
+    others: list[tuple[int, str]]
+    """The key and the text of each date that only rows which were left out have."""
 
 
 class Entries:
@@ -65,6 +67,7 @@ class Entries:
             lists, lambda k, j: header.grid.place(rows.kept[j], sources[k])
         )
         rows.leave_out(self._totals(unnamed), self.when, *lists)
+        self._all_dates = dict.fromkeys(self.when if all(r.covers for r in roles.rules) else ())
         rows.apply_rules(self.when, *lists)
 
         self.unreadable: dict[int, int] = {}
@@ -132,11 +135,7 @@ class Entries:
             )
             if rows.repeats_header(row):
                 reasons[k] = "a repeat of the header"
-            elif (
-                label
-                or total_word(text)
-                or (not name and not rows.label(row).strip("*") and "*" in rows.label(row))
-            ):
+            elif label or total_word(text) or set(name or rows.label(row)) == {"*"}:
                 reasons[k] = "a total"
             elif not name and not text and is_number(cell):
                 unnamed.add(row)
@@ -223,24 +222,30 @@ class Entries:
             return None
 
         def quote(k: int) -> str:
-            return self._quote(self.when.index(cells[k]))
+            return self._quote(self.when.index(cells[k % len(cells)]))
 
         def by_row(values: Sequence[int]) -> np.ndarray:
             of_cell = dict(zip(cells, values, strict=True))
             return np.array([of_cell.get(cell, -1) for cell in distinct], dtype=np.int64)[codes]
 
-        # Rows that were left out may show whether the day or the month comes first.
-        stamps = [self.stamps[cell] for cell in cells]
-        more = [found for cell, found in self.stamps.items() if found.form == "slashed"]
-        telling = next((found for found in more if max(found.number, found.second) > 12), None)
-        extra = [telling] if telling and telling not in stamps and not options.date_order else []
-        weeks = as_date(self.heading).grain == "week"
-        times = resolve(
-            [*stamps, *extra], lambda k: quote(k % len(cells)), options.date_order, weeks
-        )
-        times = replace(times, keys=times.keys[: len(cells)])
+        kept, weeks = set(cells), as_date(self.heading).grain == "week"
+        others = [cell for cell in self._all_dates if cell in self.stamps and cell not in kept]
+
+        def read(cells: list[Any]) -> Times:
+            return resolve([self.stamps[c] for c in cells], quote, options.date_order, weeks)
+
+        try:  # the rows that were left out may show whether the day or the month comes first
+            times = read([*cells, *others])
+        except FileError:
+            times = read(cells)
+        own, rest = times.keys[: len(cells)], times.keys[len(cells) :]
         return Dated(
-            times, list(map(text_of, cells)), quote, bool(ENDING.search(self.heading)), by_row
+            replace(times, keys=own),
+            list(map(text_of, cells)),
+            quote,
+            bool(ENDING.search(self.heading)),
+            by_row,
+            list(zip(rest, map(text_of, others), strict=False)),
         )
 
     def _quote(self, k: int) -> str:

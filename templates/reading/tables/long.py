@@ -12,6 +12,7 @@ from templates.reading.cells.text import text_of
 from templates.reading.options import ReadOptions
 from templates.reading.periods.sequence import rhythm
 from templates.reading.periods.timeline import (
+    DAYS_IN,
     Timeline,
     by_weekday,
     check_bucket,
@@ -20,11 +21,13 @@ from templates.reading.periods.timeline import (
 )
 from templates.reading.roles.header import Header
 from templates.reading.roles.model import Roles, Wanted
-from templates.reading.tables.entries import Entries, codes_of
+from templates.reading.tables.entries import Dated, Entries, codes_of
 from templates.reading.tables.fields import as_dates, details_of, spelling
 from templates.reading.tables.model import Field, ItemTable
 from templates.reading.tables.rows import NO_ID, TOO_LONG
 
+_NEAR, _NEAR_IN_HISTORY = 35, 366
+"""Days."""
 _CHANGING = ("unit_cost", "price", "description")
 """What may differ between an item's rows. In sales history, the supplier may too."""
 
@@ -162,20 +165,25 @@ def _periods(
         raise entries.no_dates()
     times, quote, notes = dated.times, dated.quote, [*dated.times.notes]
     check_bucket(times, options.bucket, quote)
+    count, seen = len(times.keys), _also_covered(dated, wanted)
+    if times.dated and times.unit == "day" and (own := rhythm(times.keys)):
+        seen = {day: text for day, text in seen.items() if rhythm([*times.keys, day]) == own}
+    own_days, times = times.keys, replace(times, keys=[*times.keys, *seen])
     if times.dated:
         days = times.unit == "day" and not rhythm(times.keys)
         bucket = options.bucket or (wanted.bucket if days else None)
         timeline, places, more = filled_in(times, bucket, quote, dated.ending)
         notes += more
         if days and wanted.purpose == "history":
-            row = dated.by_row(range(len(times.keys)))
+            row = dated.by_row(range(count))
             amounts = np.array([cell if type(cell) is float else 0.0 for cell in entries.amounts])
-            sums = np.bincount(row[row >= 0].astype(np.intp), amounts[row >= 0], len(times.keys))
-            timeline = replace(timeline, weekdays=by_weekday(times.keys, sums.tolist()))
+            sums = np.bincount(row[row >= 0].astype(np.intp), amounts[row >= 0], count)
+            timeline = replace(timeline, weekdays=by_weekday(own_days, sums.tolist()))
     else:
         timeline, places = counted(
-            times, dated.texts, _steps(item, dated.by_row(times.keys)), quote
+            times, [*dated.texts, *seen.values()], _steps(item, dated.by_row(own_days)), quote
         )
+    places = places[:count]
     labels, empty = timeline.labels, len(timeline.labels) - len(set(places))
     filled = f" Those with no rows ({empty:,} of {len(labels):,}) count as 0." if empty else ""
     notes.append(
@@ -183,6 +191,19 @@ def _periods(
         f"{labels[-1]}.{filled * (wanted.purpose != 'forecast')}"
     )
     return timeline, dated.by_row(places), notes
+
+
+def _also_covered(dated: Dated, wanted: Wanted) -> dict[int, str]:
+    """A week whose only order was cancelled is still a week of the plan. Last year's is not."""
+    unit, keys = dated.times.unit, dated.times.keys
+    days = _NEAR_IN_HISTORY if wanted.purpose == "history" else _NEAR
+    reach = max(days // DAYS_IN.get(unit, 7), 1)
+    first, last = min(keys), max(keys)
+    return {
+        k: text
+        for k, text in dated.others
+        if first - reach <= k <= last + reach and not first <= k <= last
+    }
 
 
 def _steps(item: np.ndarray, keys: np.ndarray) -> set[tuple[int, int]]:

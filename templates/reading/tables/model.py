@@ -95,6 +95,16 @@ class ItemTable:
         return total
 
     @property
+    def amount(self) -> str:
+        count, noun = len(self.ids), "open line" if self.roles.purpose.endswith("orders") else "row"
+        amount = f"{count:,} {'item' if self.periods else noun}{'s' * (count != 1)}"
+        if self.periods:
+            amount += f" in {len(self.periods):,} period{'s' * (len(self.periods) != 1)}"
+        if self.periods or self.lines:
+            amount += f", total quantity {self.total:,.12g}"
+        return amount
+
+    @property
     def summary(self) -> str:
         """The sheet, the columns used and the amount, in one line."""
         roles = self.roles
@@ -103,10 +113,4 @@ class ItemTable:
         if roles.periods:
             first, last = (roles.name(roles.periods.columns[k]) for k in (0, -1))
             parts.append(f'"{first}" to "{last}" (periods)')
-        count, noun = len(self.ids), "open line" if roles.purpose.endswith("orders") else "row"
-        amount = f"{count:,} {'item' if self.periods else noun}{'s' * (count != 1)}"
-        if self.periods:
-            amount += f" in {len(self.periods):,} period{'s' * (len(self.periods) != 1)}"
-        if self.periods or self.lines:
-            amount += f", total quantity {self.total:,.12g}"
-        return f"{self.sheet}: {amount}. Columns used: {', '.join(parts)}."
+        return f"{self.sheet}: {self.amount}. Columns used: {', '.join(parts)}."

@@ -1,6 +1,6 @@
 """A plan as a list of order lines, and the part of it to release now."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import replace
 from datetime import date
 from typing import Any, NamedTuple
@@ -35,11 +35,13 @@ def order_list(
     lead: Getter[Result] | None = None,
     price: Getter[Result] | None = None,
     more: Mapping[str, Getter[Result]] | None = None,
+    lots: Callable[[int, float], Sequence[float]] | None = None,
 ) -> Orders:
     """`get` gives the orders by release period, and `group` is the heading of the parts' names.
 
     `lead` gives whole periods per item. `price` and the texts in `more` (by heading) are per item
-    or per item and period. A column that would say nothing is left out.
+    or per item and period. A column that would say nothing is left out. `lots` parts an order
+    into several lines.
     """
     table, grids = work.table, [part.each(get) for part in parts]
     places = [grid.nonzero() for grid in grids]
@@ -55,6 +57,10 @@ def order_list(
         return np.concatenate(found)[order]
 
     quantity = by_line(get)
+    if lots and len(item):
+        sizes = list(map(lots, item.tolist(), quantity.tolist()))
+        line = np.repeat(np.arange(len(sizes)), list(map(len, sizes)))
+        order, item, period, quantity = order[line], item[line], period[line], np.concatenate(sizes)
     columns: dict[tuple[str, Style], Sequence[object]] = {
         ("Item", "text"): _pick(table.ids, item),
         ("Period", "text"): _pick(table.periods, period),

@@ -1,5 +1,6 @@
 """Lot sizing and MRP, item by item: the job behind `lotwise plan`."""
 
+from collections.abc import Callable
 from dataclasses import replace
 from typing import Any, NamedTuple, TypeVar
 
@@ -8,6 +9,7 @@ import numpy as np
 from engine.arrays import LARGEST, Bools
 from engine.dynamic.lot_sizing.compare import compare_rules
 from engine.dynamic.lot_sizing.problem import LotProblem
+from engine.dynamic.mrp.splitting import largest_lot, lot_sizes
 from engine.dynamic.stability.ranges import setup_cost_range
 from engine.evidence import relative_gap
 from templates.layouts.model import Field, Filling, Layout, TableLayout
@@ -51,11 +53,12 @@ _LIMITS = (
         "Maximum order",
         "units",
         "Optional: largest order",
-        aliases=("max qty", "max order qty", "maximum order quantity", "max lot size"),
+        aliases=("max qty", "max order qty", "maximum order quantity"),
     ),
     Field("shelf_life", "Shelf life", "periods", "Optional: how long stock lasts"),
     Field("waste_cost", "Waste cost", "money per unit", "Optional: lets stock expire at this cost"),
 )
+_MAX_LOT = Field("max_lot", "Maximum lot size", "units", "Optional: more makes several lots")
 LAYOUT = Layout(
     "lot-sizing",
     "Lot sizing and MRP",
@@ -79,7 +82,7 @@ LAYOUT = Layout(
             *pricing.BREAKS[:6],
         ),
         fields.DEMAND,
-        unwritten=(pricing.HOLDING_RATE, supply.ON_ORDER, *pricing.BREAKS[6:]),
+        unwritten=(pricing.HOLDING_RATE, supply.ON_ORDER, _MAX_LOT, *pricing.BREAKS[6:]),
     ),
     (supply.RECEIPTS,),
 )
@@ -104,7 +107,7 @@ def run(work: Work) -> Outcome:
 
 
 def _within_limits(work: Work, limited: Bools) -> Outcome:
-    plan = work.solve(MRP_PLAN)
+    plan = work.solve(MRP_PLAN, order_periods=supply.order_periods(work))
     supply.advise(work, plan.items, plan.each(lambda r: r.plan.arrivals))
     rules = [_fitted(work, plan, name) for name in _METHODS]
     items = _items_table(work, plan, plan.result.problem.lots, limited)
@@ -115,8 +118,20 @@ def _within_limits(work: Work, limited: Bools) -> Outcome:
         lambda r: r.plan.orders,
         lead=lambda r: r.problem.lead,
         price=lambda r: r.problem.price_breaks.paid(r.plan.orders, r.problem.lots.unit_cost),
+        lots=_splitter(plan),
     )
     return _report(work, plan, orders, rules, plan.total(lambda r: r.bound), items, short)
+
+
+def _splitter(plan: Solved[Ordered]) -> Callable[[int, float], list[float]] | None:
+    if not np.any(plan.result.max_lot):
+        return None
+    sizes = (
+        plan.each(lambda r: largest_lot(r.problem, r.max_lot)),
+        plan.each(lambda r: r.problem.smallest),
+    )
+    limits = dict(zip(plan.items, np.column_stack(sizes).tolist(), strict=True))
+    return lambda item, quantity: lot_sizes(quantity, *limits[item])
 
 
 def _without_limits(work: Work, limited: Bools) -> Outcome:
@@ -174,9 +189,11 @@ def _report(
 def _limited_items(work: Work) -> Bools:
     """For each item, whether anything limits its orders."""
     limited = np.zeros(len(work.table.ids), dtype=np.bool_)
-    for field in _LIMITS:
+    for field in (*_LIMITS, _MAX_LOT):
         if field.name in work.table.columns:
             limited |= list(map(bool, work.table.columns[field.name]))
+    if closed := work.table.timeline.closed:
+        limited |= [any(row[t] for t in closed) for row in work.table.series]
     for name in ("receipts", "price_breaks"):
         if name in work.assembled:
             limited |= list(map(any, work.assembled[name].rows or ()))
@@ -187,7 +204,13 @@ def _fitted(work: Work, plan: Solved[Ordered], name: str) -> _Rule:
     other = (
         plan
         if name == work.method
-        else work.ask(MRP_PLAN, plan.items, f"Trying {RULE_NAMES[name]}", method=name)
+        else work.ask(
+            MRP_PLAN,
+            plan.items,
+            f"Trying {RULE_NAMES[name]}",
+            method=name,
+            order_periods=supply.order_periods(work),
+        )
     )
     if other.items != plan.items:
         return _Rule(RULE_NAMES[name], None, None)

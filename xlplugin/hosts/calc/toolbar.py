@@ -6,6 +6,7 @@ from pathlib import Path
 from typing import Any
 
 from templates.reading.book import Grid
+from templates.reading.options import Question
 from xlplugin.functions import all_functions
 from xlplugin.hosts import buttons, formulas
 from xlplugin.hosts.calc.inside.channel import Channel
@@ -45,6 +46,9 @@ class Calc(Desktop):
 
     def ask_cost(self, name: str, question: str) -> float:
         return self.ask("ask_number", question)
+
+    def choose(self, question: Question) -> int:
+        return self.ask("choose", question.text, [choice.label for choice in question.choices])
 
     def pick_folder(self, title: str) -> Path:
         return Path(self.ask("pick_folder", title))

@@ -13,11 +13,13 @@ from pywintypes import com_error
 from xlwings import _xlwindows
 
 from templates.reading.book import Grid
+from templates.reading.options import Question
 from xlplugin.functions import all_functions
 from xlplugin.hosts import buttons, formulas
 from xlplugin.hosts.host import Cancelled, Desktop, Page, Trouble, sheet_name
 from xlplugin.hosts.xlwings_book import read_grid, selection, with_errors, write_page
 
+_PROMPT = 255  # the most characters that InputBox takes
 _NUMBER = 1  # InputBox type
 _FOLDER_PICKER = 4  # msoFileDialogFolderPicker
 _EXCEL_LINKS = 1  # xlExcelLinks
@@ -80,6 +82,12 @@ class Excel(Desktop):
         if answer is False:
             raise Cancelled
         return float(answer)
+
+    def choose(self, question: Question) -> int:
+        while True:
+            number = self.ask_cost("", question.in_words(_PROMPT))
+            if number.is_integer() and 1 <= number <= len(question.choices):
+                return int(number) - 1
 
     def pick_folder(self, title: str) -> Path:
         dialog = self._app.api.FileDialog(_FOLDER_PICKER)
