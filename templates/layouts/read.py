@@ -94,8 +94,8 @@ def read_input(
                 break
             return Filled(settings, items, sides)
     chain = questions.pop()
-    for question in reversed(questions):
-        chain = Question(question.text, question.choices, chain)
+    for earlier in reversed(questions):
+        chain = Question(earlier.text, earlier.choices, chain)
     raise chain
 
 

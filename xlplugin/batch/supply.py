@@ -59,7 +59,7 @@ def book(
 
     `like` is the table that has these ids, for their places and units of measure.
     """
-    count, known = len(timeline.labels), Ids(ids, like and like.bare_ids)
+    count, known = len(timeline.labels), Ids(ids, like.bare_ids if like else None)
     units = like.details.get("unit") if like else None
     slots = place_periods(table.timeline, timeline)
     booked = Booked([[None] * count for _ in ids], {}, [], dict(table.flaws))

@@ -52,7 +52,7 @@ def fitted_with_waste(problem: MrpProblem, needs: Needs, lots: Floats) -> Floats
         ahead[:, t] = np.maximum(ahead[:, t], ahead[:, t + 1] - largest)
     if problem.closed.any():  # an order also brings what the closed periods after it need
         least = needs_of(replace(problem, closed=np.zeros_like(problem.closed))).least
-    arrives = shifted(1.0 - problem.closed, later) > 0
+    arrives = shifted(np.where(problem.closed, 0.0, 1.0), later) > 0
     must, wanted = (shifted(sums - least, later) for sums in (ahead, np.maximum(aim, ahead)))
     (supply, used), noise = supply_and_use(problem), ROUNDING * turnover(problem)
     came, gone = np.zeros((items, periods + 1)), np.zeros(items)  # as in `netting.expiring`

@@ -47,7 +47,8 @@ def _started(timeline: Timeline, first: int, options: ReadOptions) -> Timeline:
 
 def _closed(timeline: Timeline, options: ReadOptions) -> Timeline:
     """A period is closed if it is named, or has no working day left."""
-    off, named = set(timeline.days_off), set()
+    off = set(timeline.days_off)
+    named: set[int] = set()
     shut: list[Span] = []
     labels = [key(label) for label in timeline.labels]
     for entry in (part.strip() for text in options.closed for part in text.split(",")):

@@ -31,7 +31,7 @@ def read_table(book: Book, wanted: Wanted, options: ReadOptions) -> ItemTable:
 
 def read_grid(grid: Grid, wanted: Wanted, options: ReadOptions) -> ItemTable:
     header = find_header(grid, wanted, options)
-    roles = header and find_roles(header, wanted, options)
+    roles = find_roles(header, wanted, options) if header else None
     if header is None or roles is None:
         raise _no_table(grid, wanted)
     if roles.items_across:

@@ -72,7 +72,9 @@ def _leaders(rows: Rows, item: int, prefixed: bool) -> tuple[dict[int, int], boo
             return {}, False
     else:
         return {}, False
-    names, blank, same, first = rows.texts(item), {}, {}, None
+    names, first = rows.texts(item), None
+    blank: dict[int, int] = {}
+    same: dict[int, int] = {}
     for k, mark in enumerate(marks):
         if (
             first is not None

@@ -180,9 +180,9 @@ def onto(
                 f"{table.sheet}: {table.periods[0]} and the other periods are none of "
                 f"{timeline.labels[0]} to {timeline.labels[-1]}. Head them with dates."
             )
-        for s, t in enumerate(found):
-            if t is not None and 0 <= t < count:
-                shares[t].append((s, 1.0, 1.0))
+        for s, slot in enumerate(found):
+            if slot is not None and 0 <= slot < count:
+                shares[slot].append((s, 1.0, 1.0))
     series: list[list[Any]] = [[None] * count for _ in ids]
     for place, cells in zip(places, table.series, strict=True):
         for t, own in enumerate(shares if place is not None else ()):

@@ -87,7 +87,7 @@ class ItemTable:
     def total(self) -> float:
         """The quantity that was read."""
         total = 0.0
-        for row in self.series if self.periods else [[line.quantity for line in self.lines]]:
+        for row in self.series if self.periods else [self.columns["quantity"]] * bool(self.lines):
             try:
                 total += sum(row)
             except TypeError:

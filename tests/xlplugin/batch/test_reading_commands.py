@@ -83,11 +83,10 @@ MORE = {
     "stochastic-joint": ["--set", "Joint cost=20", "--lead-time", "1", "--set", "Backorder cost=9"],
     "reorder": ["--lead-time", "1", "--fill-rate", "95%"],
     "reorder-history": ["--lead-time", "1", "--fill-rate", "95%"],
-    "capacity": ["--table", "Capacity=hours.csv", "--set", "Unit time=1"],
+    "capacity": ["--table", "Capacity=hours.csv", "--set", "Unit time=1", "--set", "Setup time=2"],
     "cyclic-schedule": ["--set", "Production rate=50", "--set", "Setup time=0.1"],
     "aggregation": [],
     "stability": [],
-    "series": [],
 }
 
 
