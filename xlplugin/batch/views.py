@@ -38,7 +38,7 @@ class Planned:
                     # A total must not skip an item in silence.
                     raise CallFault(Fault(self._code(), str(self.outcome.failures[0])))
                 return [[_cell(fact.value)]]
-        names = dict.fromkeys([*self._tables(), "why", *(fact.key for fact in facts)])
+        names = dict.fromkeys([*self.tables(), "why", *(fact.key for fact in facts)])
         raise CallFault(Fault(VALUE, f"must be one of {', '.join(names)}", "output"))
 
     def why(self) -> list[str]:
@@ -46,12 +46,12 @@ class Planned:
 
     def table(self, name: str) -> Table | None:
         """A table by its key, or by the title that its sheet has in the report."""
-        tables = self._tables()
+        tables = self.tables()
         named = {key(table.title): table for table in tables.values()}
         named |= {key(own): table for own, table in tables.items()}
         return named.get({"table": "main", "facts": "summary"}.get(name) or key(name))
 
-    def _tables(self) -> dict[str, Table]:
+    def tables(self) -> dict[str, Table]:
         if isinstance(self.outcome, Fault):
             return {}
         report = self.outcome.report
@@ -66,13 +66,13 @@ class Planned:
 
     def _code(self) -> str:
         """The error that the first failed item shows."""
-        rows = self._tables()["main"].rows
+        rows = self.tables()["main"].rows
         return next((str(cell) for row in rows for cell in row if isinstance(cell, Error)), NA)
 
     def _why(self) -> list[str]:
         if isinstance(self.outcome, Fault):
             return [line.strip() for line in str(self.outcome).splitlines()]
-        lines = [str(Remark(*row[:4])) for row in self._tables()["attention"].rows]
+        lines = [str(Remark(*row[:4])) for row in self.tables()["attention"].rows]
         notes = [note for note in self.left_out if not any(note in line for line in lines)]
         if ignored := ", ".join(self.outcome.ignored):
             notes.append(f"Columns not used: {ignored}")

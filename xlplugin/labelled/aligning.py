@@ -122,7 +122,7 @@ class Aligned:
         """Whether this is one row or column whose label is only a name, as in costs[["setup"]]."""
         if len(labels) != 1 or over not in _NOUNS:
             return False
-        if isinstance(arg.kind, Series) and self._sizes.get(Axis.ITEMS) != 1:
+        if _is_quantity(arg) and self._sizes.get(Axis.ITEMS) != 1:
             return False
         known = self._labels.get(over)
         return known is None or is_counted(labels) or labels[0] == 0 or labels[0] not in known
@@ -209,7 +209,7 @@ class Aligned:
         missing, extra = wanted[places < 0], labels[~used]
         # Orders already placed are few, so their table may leave out what has none. But a label
         # that is missing beside one that is unknown is more likely misspelt.
-        is_quantity = isinstance(arg.kind, Series)
+        is_quantity = _is_quantity(arg)
         if len(missing) and (len(extra) or not (is_quantity and arg.optional)):
             has = f"; it has {_listed(extra)}, which {source} lacks" if len(extra) else ""
             raise LabelError(f"lacks {noun} {_listed(missing)} of {source}{has}", argument=arg.name)
@@ -249,6 +249,11 @@ def _plain(arg: Arg, value: object) -> object:
         if value is pd.NA or (isinstance(value, float | np.floating) and value != value)
         else value
     )
+
+
+def _is_quantity(arg: Arg) -> bool:
+    """Quantities over time have a row for each item: one row never serves them all."""
+    return isinstance(arg.kind, Series) or Axis.AHEAD in arg.kind.axes
 
 
 def _shape(arg: Arg, cells: object) -> tuple[int, int]:

@@ -171,7 +171,9 @@ class Labelled:
             count = len(list(takewhile(lambda row: not isinstance(row[0], str), body)))
             # What follows a blank row is a table of its own, and an output by itself.
             body, totals = body[:count], list(takewhile(itemgetter(0), body[count:]))
-        periods = self._labels(Axis.PERIODS, self._answer.frame.periods)
+        across = (self._answer.output(self._function.default[0]).axes or _AXES[Scope.PERIOD])[1]
+        count = sum(str(name).startswith("Period ") for name in header)
+        periods = self._labels(across, count) if count else ()
         labels = {f"Period {t + 1}": label for t, label in enumerate(periods)}
         frame = _frame(body).reindex(columns=range(len(header)))
         frame = frame.set_axis([labels.get(str(name), name) for name in header], axis=1)

@@ -24,6 +24,14 @@ class ItemErrors(errors.ItemErrors):
         return type(self), (self.errors,)
 
 
+def coerces(choice: object) -> bool:
+    """Whether the argument `errors` asks for NaN in place of an exception."""
+    if choice not in ("raise", "coerce"):
+        cause = f'must be "raise" or "coerce", but is {choice!r}'
+        raise errors.InputError(cause, argument="errors")
+    return choice == "coerce"
+
+
 def exception(fault: Fault, message: str | None = None) -> errors.LotwiseError:
     """The engine's own kind of error, or else the one that the cell's error stands for."""
     by_code = {NUM: errors.InputError, NA: errors.InputError}.get(fault.code, errors.ShapeError)

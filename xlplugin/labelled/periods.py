@@ -41,7 +41,7 @@ def following(history: pd.Index, count: int) -> pd.Index:
     dates = as_dates(history)
     if isinstance(dates, pd.PeriodIndex):
         return pd.period_range(dates[-1] + 1, periods=count, name=history.name)
-    if dates is not None and (step := dates.freq or (len(dates) > 2 and pd.infer_freq(dates))):
+    if dates is not None and (step := dates.freq or pd.DatetimeIndex(dates, freq="infer").freq):
         return pd.date_range(dates[-1], periods=count + 1, freq=step, name=history.name)[1:]
     if is_integer_dtype(history) and set(history[1:] - history[:-1]) <= {1}:
         return pd.RangeIndex(history[-1] + 1, history[-1] + 1 + count, name=history.name)

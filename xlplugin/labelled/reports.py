@@ -8,6 +8,8 @@ import pandas as pd
 
 from templates.reports.model import Error, Table
 from xlplugin.answer import Answer
+from xlplugin.batch.outcome import Outcome
+from xlplugin.batch.views import Planned
 from xlplugin.cells.faults import NUM, CallFault, Fault
 from xlplugin.labelled.errors import ItemErrors, exception
 from xlplugin.labelled.periods import periods_across
@@ -59,13 +61,24 @@ def view(answer: Answer, output: str | None, *, coerce: bool) -> object:
     planned = answer.result
     if planned is None or isinstance(planned.outcome, Fault):
         raise CallFault(answer.failure or planned.outcome)  # type: ignore[union-attr]
-    table = planned.table(output or "main")
-    if table is None:
-        return answer.cells(output)[0][0]
-    failures = planned.outcome.failures
-    if failures and not coerce and table.key != "attention":
+    if not coerce and output != "attention":
+        check_planned(planned.outcome)
+    return table_or_figure(planned, output or "main")
+
+
+def check_planned(outcome: Outcome) -> None:
+    if failures := outcome.failures:
         raise ItemErrors({bad.item: exception(Fault(NUM, bad.cause), str(bad)) for bad in failures})
-    return as_frame(table)
+
+
+def table_or_figure(planned: Planned, name: str) -> object:
+    if (table := planned.table(name)) is not None:
+        return as_frame(table)
+    try:
+        cells = [row[0] for row in planned.cells(name)]
+    except CallFault as error:
+        raise exception(error.fault) from None
+    return cells if name == "why" else cells[0]
 
 
 def as_frame(table: Table) -> pd.DataFrame:

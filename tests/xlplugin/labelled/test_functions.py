@@ -214,6 +214,36 @@ def test_tables_that_name_items_in_their_cells():
     )
 
 
+@pytest.mark.parametrize(
+    ("past", "ahead"),
+    [
+        (pd.date_range("2025-01-06", periods=12, freq="7D").date, ["2025-03-31", "2025-04-07"]),
+        (pd.period_range("2025-01", periods=12, freq="M"), ["2026-01", "2026-02"]),
+        ([f"2025-{month:02}" for month in range(1, 13)], ["2026-01-01", "2026-02-01"]),
+        (range(1, 13), ["13", "14"]),
+        (list("abcdefghijkl"), ["1", "2"]),
+    ],
+)
+def test_periods_after_a_history(past, ahead):
+    history = pd.DataFrame([[20, 24] * 6, [3, 5, 4] * 4], DEMAND.index, past)
+    forecast = lotwise.demand_forecast(history, 2)
+    assert list(forecast.columns.astype(str)) == ahead
+    assert list(lotwise.demand_forecast(history, 2, "table").columns[-2:]) == list(forecast.columns)
+    receipts = pd.DataFrame({forecast.columns[1]: {"latch": 6}})
+    own = (forecast * [1, 3]).iloc[::-1, ::-1]
+    found = lotwise.order_now(history, 0, 1, receipts=receipts, fill_rate=0.9, forecast=own)
+    plain = {"receipts": [[0, 0], [0, 6]], "forecast": own.values[::-1, ::-1], "fill_rate": 0.9}
+    assert [[x] for x in found] == functions.ORDER_NOW(history.values, 0, 1, **plain)
+
+
+def test_an_order_due_within_the_history_is_refused():
+    history = DEMAND.set_axis(pd.period_range("2025-01", periods=4, freq="M"), axis=1)
+    with pytest.raises(
+        lotwise.LabelError, match=r"has period 2025-04, but .* are 2025-05, 2025-06"
+    ):
+        lotwise.order_now(history, 0, 1, receipts=history.iloc[:, -1:], fill_rate=0.9)
+
+
 def test_chances_labelled_by_size():
     sizes = pd.Series([3, 3, 3, 1]).value_counts(normalize=True)
     found = lotwise.ss_opt(2, 1, 50, 1, 9, order_sizes=sizes)
