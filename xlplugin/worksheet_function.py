@@ -2,7 +2,7 @@
 
 import warnings
 from collections.abc import Mapping
-from functools import partial
+from functools import cached_property, partial
 
 from engine.evidence import Progress
 from xlplugin import collector, kept
@@ -49,10 +49,14 @@ class WorksheetFunction(Declaration[Result]):
         """The declaration that reads these cells, where a keyword changes what the others mean."""
         return self
 
+    @cached_property
+    def _names(self) -> tuple[str, ...]:
+        return tuple(arg.name for arg in self.parameters)
+
     def _by_name(self, args: tuple[object, ...], kwargs: dict[str, object]) -> Mapping[str, object]:
         if kwargs or len(args) > len(self.parameters):
             return self.__signature__.bind_partial(*args, **kwargs).arguments
-        return dict(zip(self.__signature__.parameters, args, strict=False))
+        return dict(zip(self._names, args, strict=False))
 
     def _respond(self, cells: Mapping[str, object]) -> tuple[Rows, Fault | None, str | None]:
         output = None

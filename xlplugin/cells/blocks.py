@@ -35,10 +35,12 @@ class Block(NamedTuple):
 
     @property
     def is_blank(self) -> bool:
-        return not self.faults and bool(np.isnan(self.values).all())
+        return not (self.complete or self.faults) and bool(np.isnan(self.values).all())
 
     def used(self, axis: int = 0) -> int:
         """How many rows (or columns) there are before the wholly blank ones at the end."""
+        if self.complete:
+            return self.values.shape[axis]
         filled = np.flatnonzero(~np.isnan(self.values).all(axis=1 - axis))
         faulty = [(fault.column if axis else fault.row) or 0 for fault in self.faults]
         return max([-1, *filled[-1:].tolist(), *faulty]) + 1
@@ -46,6 +48,8 @@ class Block(NamedTuple):
 
 def as_rows(argument: str, cells: object) -> Sequence[Sequence[object]]:
     """A scalar, a flat list (one row) or a list of rows, as rows of equal length."""
+    if type(cells) is list and len(cells) == 1 and type(cells[0]) is list and cells[0]:
+        return cells  # one item, which is the call that has to be quickest
     if isinstance(cells, Cropped):
         return cells.rows
     if isinstance(cells, Block):
@@ -71,6 +75,8 @@ def read_block(argument: str, cells: object) -> Block:
     """Read an argument's cells. Only rows that hold something unusual are read cell by cell."""
     if type(cells) is float and isfinite(cells):
         return Block(np.array(cells, ndmin=2), [], True)
+    if type(cells) is int and abs(cells) < 2**53:
+        return Block(np.array(float(cells), ndmin=2), [], True)
     if isinstance(cells, Block):  # from a host that has read its numbers already
         return cells
     if isinstance(cells, np.ndarray) and cells.dtype.kind in "fiu" and cells.size:
@@ -142,7 +148,7 @@ def _shown(cell: object) -> str:
 
 def _plain_numbers(rows: Sequence[Sequence[object]]) -> Block | None:
     """The rows as an array, if they hold only finite built-in numbers and blanks."""
-    kinds = set(map(type, chain.from_iterable(rows)))
+    kinds = set(map(type, rows[0] if len(rows) == 1 else chain.from_iterable(rows)))
     if not kinds <= _PLAIN_OR_BLANK:
         return None
     try:

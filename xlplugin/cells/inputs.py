@@ -109,8 +109,8 @@ def _drop_blank_periods(args: Sequence[Arg], blocks: dict[str, Block], frame: Fr
 
 
 def _frame(args: Sequence[Arg], blocks: dict[str, Block], table: bool) -> Frame:
-    given = [(arg, blocks[arg.name]) for arg in args if arg.name in blocks]
-    first = leading([arg for arg, _ in given])
+    given = ((arg, blocks[arg.name]) for arg in args if arg.name in blocks)
+    first = leading(args)
     if first is None:
         lines = [block for arg, block in given if isinstance(arg.kind, PerItem) and block.is_line]
         lengths = [

@@ -220,7 +220,7 @@ class Keyword(Kind):
 def leading(args: Sequence[Arg]) -> Arg | None:
     """The series that sets the items and periods of a call, if it has one."""
     for arg in args:
-        if isinstance(arg.kind, Series) and not arg.kind.follows:
+        if isinstance(arg.kind, Series) and not (arg.kind.follows or arg.optional):
             return arg
     return None
 

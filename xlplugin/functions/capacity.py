@@ -154,7 +154,9 @@ CLSP_PLAN = WorksheetFunction[CapacityPlan](
             "1 if Manne's programme mixes several plans for the item, otherwise 0.",
             lambda plan: plan.mixed.astype(np.int64),
         ),
-        Output("mixed_items", Scope.ROWS, "The mixed items' numbers, or none.", _mixed_items),
+        Output(
+            "mixed_items", Scope.ROWS, "The mixed items' numbers, or none.", _mixed_items, ("Item",)
+        ),
         field("overtime_cost", Scope.SINGLE, "The cost of all overtime."),
         *evidence("Setup, holding and overtime cost of all items over the horizon.")[:-1],
         field("status", Scope.SINGLE, "optimal, feasible or time limit; for manne, relaxation."),

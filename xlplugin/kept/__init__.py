@@ -30,7 +30,8 @@ class Visit:
     def solve(
         self, function: Declaration[Result], values: Mapping[str, object]
     ) -> Result | LotwiseError:
-        self.__exit__()
+        if self._entry is not None:  # it failed for some items, and this is for the others
+            self.__exit__()
         self._start = perf_counter()
         key = (function, *map(fingerprint, values.values()))
         self._entry = _STORE.find(key)

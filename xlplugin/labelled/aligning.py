@@ -1,6 +1,6 @@
 """Labelled arguments as cells, all in the order of the first that has those labels."""
 
-from collections.abc import Hashable, Mapping
+from collections.abc import Hashable, Mapping, Sized
 
 import numpy as np
 import pandas as pd
@@ -44,9 +44,12 @@ class Aligned:
             if arg is not lead and values.get(arg.name) is not None:
                 self._follow(arg, values[arg.name])
         if lead is None:
-            self.is_table = Axis.ITEMS in self._labels
+            self.is_table = True
             by_item = (values.get(arg.name) for arg in function.args if arg.kind.by_item)
-            self.one_item = all(value is None or is_scalar(value) for value in by_item)
+            self.one_item = all(
+                not isinstance(value, Sized) or is_scalar(value) or getattr(value, "ndim", 1) == 0
+                for value in by_item
+            )
 
     def labels(self, over: Axis, count: int, periods: int = 0) -> pd.Index:
         """The labels for so many rows or columns of an answer to a call with so many periods."""
@@ -71,6 +74,9 @@ class Aligned:
 
     def _lead(self, arg: Arg, value: object) -> None:
         if isinstance(value, pd.Series):
+            if value.index.nlevels > 1:
+                cause = "is one item, but has several levels of labels: unstack() its periods"
+                raise LabelError(cause, argument=arg.name)
             self.one_item, self._sizes[Axis.ITEMS] = True, 1
             frame, named = value.to_frame().T, value.name is not None
         elif isinstance(value, pd.DataFrame):
@@ -79,7 +85,7 @@ class Aligned:
         else:
             self.cells[arg.name] = cells = _plain(arg, value)
             shape = _shape(arg, cells)
-            self.one_item = 1 in shape
+            self.one_item, self.is_table = 1 in shape, 1 not in shape
             sizes = (1, max(shape)) if self.one_item else shape
             self._sizes = dict(zip((Axis.ITEMS, Axis.PERIODS), sizes, strict=True))
             return
@@ -154,7 +160,7 @@ class Aligned:
     def _upright(self, arg: Arg, value: object) -> object:
         """Plain cells. A flat list as long as the items is per item, which in a sheet it is not."""
         cells = _plain(arg, value)
-        flat = isinstance(value, list | tuple | np.ndarray) and len(value) and is_scalar(value[0])
+        flat = isinstance(cells, list) and cells and not isinstance(cells[0], list)
         if flat and arg.kind.axes == (Axis.ITEMS, Axis.PERIODS):
             (row,) = as_rows(arg.name, cells)
             if len(row) == self._sizes.get(Axis.ITEMS) > 1:  # type: ignore[operator]

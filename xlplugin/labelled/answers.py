@@ -135,6 +135,10 @@ class Labelled:
         if answer.faults and (self._function.row_items is None or answer.result is None):
             raise self._error(answer.faults)
         frame = self._values(output)
+        if (
+            len(frame) and frame.shape[1] > 1 and frame.iat[0, 0] in _NUMBERED
+        ):  # it comes with its header row
+            return self._table(answer.cells(output.name))
         down, across = output.axes or (Axis.OWN, Axis.OWN)
         frame = self._headed(frame, output, across)
         if self._function.row_items is not None:
@@ -144,6 +148,7 @@ class Labelled:
         if down is not Axis.OWN:
             frame.index = self._labels(down, len(frame))
         elif "Item" in frame:
+            frame = frame[frame["Item"] != "none"].copy()
             frame["Item"] = self._named(frame["Item"], Axis.ITEMS)
         elif (names := self._row_names(len(frame))) is not None:
             frame = frame.set_axis(names).drop(columns=names.name, errors="ignore")
@@ -160,17 +165,22 @@ class Labelled:
 
     def _named(self, numbers: pd.Series, over: Axis) -> pd.Index:
         frame, places = self._answer.frame, numbers.to_numpy(int) - 1
-        count = {Axis.ITEMS: frame.items, Axis.PERIODS: frame.periods}.get(over, places.max() + 1)
+        count = {Axis.ITEMS: frame.items, Axis.PERIODS: frame.periods}.get(
+            over, places.max(initial=0) + 1
+        )
         return self._labels(over, count)[places]
 
     def _table(self, rows: Rows) -> pd.DataFrame:
         """The totals under a numbered table go to its `attrs`, so that its columns stay numbers."""
         header, *body = rows
-        over, totals = _NUMBERED.get(str(header[0])), []
+        over = _NUMBERED.get(str(header[0])) if body and not isinstance(body[0][0], str) else None
+        count = len(body)
         if over:
             count = len(list(takewhile(lambda row: not isinstance(row[0], str), body)))
-            # What follows a blank row is a table of its own, and an output by itself.
-            body, totals = body[:count], list(takewhile(itemgetter(0), body[count:]))
+        while not over and count and len(header) > 2 and set(body[count - 1][2:]) == {""}:
+            count -= 1
+        # What follows a blank row is a table of its own, and an output by itself.
+        body, totals = body[:count], list(takewhile(itemgetter(0), body[count:]))
         across = (self._answer.output(self._function.default[0]).axes or _AXES[Scope.PERIOD])[1]
         count = sum(str(name).startswith("Period ") for name in header)
         periods = self._labels(across, count) if count else ()

@@ -2,13 +2,17 @@
 
 import re
 from datetime import date
+from itertools import pairwise
 
+import numpy as np
 import pandas as pd
 from pandas.api.types import is_integer_dtype
 
+from engine.arrays import Ints
 from xlplugin.labelled.errors import LabelError
 
 _ISO_DATE = re.compile(r"(19|20)\d\d-(0[1-9]|1[0-2])(-[0-3]\d)?")
+_MONTHS = ("jan", "feb", "mar", "apr", "may", "jun", "jul", "aug", "sep", "oct", "nov", "dec")
 _FURTHEST = 1000
 
 
@@ -28,12 +32,30 @@ def periods_across(frame: pd.DataFrame) -> pd.DataFrame:
 
 
 def check_order(argument: str, periods: pd.Index) -> None:
-    """A plan follows the order of its periods, so shuffled dates would give a plan for nothing."""
+    """A plan follows the order of its periods, so shuffled ones would give a plan for nothing."""
     dates = as_dates(periods)
-    if dates is not None and not (dates.is_monotonic_increasing and dates.is_unique):
-        at = int((dates[1:] > dates[:-1]).argmin())
-        cause = f"has period {shown(periods[at + 1])} after {shown(periods[at])}: sort its dates"
-        raise LabelError(f"{cause}, each once", argument=argument)
+    wrong = _misplaced(periods) if dates is None else np.flatnonzero(dates[1:] <= dates[:-1])
+    if len(wrong):
+        earlier, later = map(shown, periods[wrong[0] : wrong[0] + 2])
+        cause = f"has period {later} after {earlier}: give them in order of time, each once"
+        raise LabelError(cause, argument=argument)
+
+
+def _misplaced(periods: pd.Index) -> Ints:
+    """Numbers may start again at 1 in a new year. Names are doubted if sorted as text: W10, W2."""
+    names = [str(label).lower() for label in periods]
+    if is_integer_dtype(periods):
+        numbers = periods.to_numpy()
+        return np.flatnonzero((numbers[1:] <= numbers[:-1]) & (numbers[1:] > 1))
+    if names != sorted(names):
+        return np.arange(0)
+    if len(names) > 2 and all(name[:3] in _MONTHS and name.isalpha() for name in names):
+        steps = np.diff([_MONTHS.index(name[:3]) for name in names]) % 12
+        return np.flatnonzero(steps != steps[0])
+    if len({re.sub(r"\d+", "", name) for name in names}) > 1:
+        return np.arange(0)
+    counts = [[int(digits) for digits in re.findall(r"\d+", name)] for name in names]
+    return np.flatnonzero([later < earlier for earlier, later in pairwise(counts)])
 
 
 def following(history: pd.Index, count: int) -> pd.Index:

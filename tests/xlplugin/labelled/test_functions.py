@@ -5,6 +5,7 @@ import pickle
 import pydoc
 import subprocess
 import sys
+from contextlib import nullcontext
 
 import lotwise
 import numpy as np
@@ -151,6 +152,32 @@ def test_dates_down_the_index_are_the_periods():
         lotwise.ww_plan(demand[::-1], SETUP, HOLDING)
 
 
+@pytest.mark.parametrize(
+    ("periods", "in_order"),
+    [
+        (["W1", "W10", "W11", "W2"], False),
+        (["Apr", "Feb", "Jan", "Mar"], False),
+        ([1, 3, 2, 4], False),
+        ([51, 52, 1, 2], True),
+        (["W51", "W52", "W1", "W2"], True),
+        (["Nov", "Dec", "Jan", "Feb"], True),
+        (["M-4", "M-3", "M-2", "M-1"], True),
+    ],
+)
+def test_periods_that_a_pivot_has_sorted_as_text_are_refused(periods, in_order):
+    with nullcontext() if in_order else pytest.raises(lotwise.LabelError, match="order of time"):
+        lotwise.ww_plan(DEMAND.set_axis(periods, axis=1), SETUP, HOLDING)
+
+
+def test_tables_of_their_own_have_labels_too():
+    assert list(lotwise.aggregate_plan(DEMAND, SETUP, 1, "bounds").index) == ["hinge", "latch"]
+    assert lotwise.clsp_plan(DEMAND, SETUP, 1, 1, 0, 999, "mixed_items").empty
+    mixed = lotwise.clsp_plan(DEMAND, SETUP, 1, 1, 10, 135, "mixed_items", method="manne")
+    assert "hinge" in mixed.tolist()
+    table = lotwise.bom_plan(DEMAND, [("hinge", "latch", 2)], 5, 1, "table")
+    assert (set(table.index), table.attrs["Status"]) == ({"hinge", "latch"}, "optimal")
+
+
 def test_nan_is_a_blank_and_a_blank_last_row_is_an_item():
     demand = DEMAND.where(DEMAND > 0).reindex([*DEMAND.index, "new"])
     assert lotwise.ww_plan(demand, 500, 2, "cost").to_dict() == {
@@ -158,6 +185,7 @@ def test_nan_is_a_blank_and_a_blank_last_row_is_an_item():
         "latch": 570,
         "new": 0,
     }
+    assert len(lotwise.eoq_qty(np.array([1, np.nan]), np.array(5), 1, errors="coerce")) == 2
     gaps = [101, np.nan, 101, pd.NA]
     for history in (gaps, pd.Series(gaps), pd.Series(gaps, dtype="Float64")):
         assert lotwise.smooth_forecast(history, "level") == 101
@@ -174,6 +202,7 @@ def test_nan_is_a_blank_and_a_blank_last_row_is_an_item():
         ({"setup_cost": pd.concat([SETUP, SETUP[:1]])}, "has item 'latch' more than once"),
         ({"receipts": pd.DataFrame({"w1": {"Latch": 5}})}, "receipts lacks item 'hinge', 'latch'"),
         ({"receipts": DEMAND.assign(w0=[0, 5])}, "has quantities in period 'w0', which demand"),
+        ({"demand": DEMAND.stack()}, r"unstack\(\) its periods"),
         ({"demand": DEMAND.iloc[:0]}, "demand has no items"),
         ({"demand": [[1, 2, 3]] * 3}, "setup_cost has 2 item labels, but the call has 3"),
         ({"demand": pd.DataFrame([[1, 2]] * 2), "setup_cost": pd.Series([1, 2])}, "is unclear"),
