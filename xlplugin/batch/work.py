@@ -143,7 +143,7 @@ class Work:
 
     def remark(self, item: int, text: str) -> None:
         table = self.table
-        self.remarks.append(Remark(table.ids[item], table.sheet, table.address(item, None), text))
+        self.remarks.append(Remark(table.ids[item], *table.place(item, None), text))
 
     def fail(self, item: int, fault: Fault) -> None:
         self.codes[item] = fault.code
@@ -168,7 +168,7 @@ class Work:
             return table.place(item, name)
         if name in self.settings:
             return self.settings[name].sheet, self.settings[name].cell
-        return table.sheet, table.address(item, None)
+        return table.place(item, None)
 
     def _cause(self, fault: Fault, place: Place) -> str:
         for table in (self.table, *self.sides.values()):

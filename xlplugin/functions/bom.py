@@ -248,17 +248,20 @@ def _solve(
     return Exploded(problem, TOGETHER if method in _BEST else method, time_limit, progress)
 
 
-def _table(result: Exploded) -> list[list[Any]]:
-    """The MRP record of each item."""
-    plan, problem = result.proven, result.problem
-    record = {
+def record_of(plan: BomPlan) -> dict[str, Floats]:
+    """The rows of the usual MRP record. Stock is negative while requirements wait."""
+    return {
         "Gross requirements": plan.gross,
-        "Scheduled receipts": problem.items.receipts,
+        "Scheduled receipts": plan.problem.items.receipts,
         "Projected stock": plan.balance,
         "Planned receipts": plan.arrivals,
         "Planned releases": plan.orders,
     }
-    tables = {label: table.tolist() for label, table in record.items()}
+
+
+def _table(result: Exploded) -> list[list[Any]]:
+    plan, problem = result.proven, result.problem
+    tables = {label: table.tolist() for label, table in record_of(plan).items()}
     totals = {"Cost": plan.cost, "Bound": plan.bound, "Gap": plan.gap, "Status": plan.status}
     return [
         ["Item", "Level", "Row", *(f"Period {t + 1}" for t in range(problem.items.lots.periods))],

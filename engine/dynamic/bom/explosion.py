@@ -9,8 +9,9 @@ from engine.dynamic.bom.lots import fitted
 from engine.dynamic.bom.mip import least_short_plan
 from engine.dynamic.bom.network import Network, steps
 from engine.dynamic.bom.problem import BomProblem
+from engine.dynamic.lot_sizing.problem import is_constant
 from engine.dynamic.mrp.solving import find_orders
-from engine.errors import InfeasibleError, LimitError
+from engine.errors import InfeasibleError, ItemErrors, LimitError, LotwiseError
 from engine.evidence import Deadline
 
 _LARGEST_NEED = 1e60
@@ -57,6 +58,17 @@ def just_in_time(network: Network) -> Floats:
     return released
 
 
+def buy_late(network: Network, released: Floats) -> Floats:
+    """With bought items that cost nothing to order released just in time, which is never dearer."""
+    items = network.items
+    free = ~items.setup_cost.any(axis=1) & is_constant(items.unit_cost)
+    free &= (items.smallest == items.pack)[:, 0]
+    free[network.parent] = False
+    if not free.any():
+        return released
+    return np.where(free[:, None], items.needed(network.parents @ released), released)
+
+
 def least_short(problem: BomProblem, network: Network, deadline: Deadline) -> Floats:
     """A plan whose shortages cannot be avoided. Raises if a maximum order is simply too small.
 
@@ -71,16 +83,18 @@ def least_short(problem: BomProblem, network: Network, deadline: Deadline) -> Fl
         at_once = replace(network, items=replace(items, lead=0 * items.lead))
         always = (at_once.balance(_least_short(at_once, deadline)) < items.floor).any(axis=1)
         hopeless = behind.any(axis=1) & (always | ~waiting[network.part])
-        if hopeless.any():
-            item = int(hopeless.argmax())
-            t, row = int(behind[item].argmax()), items.row[item]
+        errors: dict[int, LotwiseError] = {}
+        for item in np.flatnonzero(hopeless).tolist():
+            t, row = int(behind[item].argmax()), int(items.row[item])
             most = released[item, t - items.lead[item, 0]]
-            raise InfeasibleError(
-                f"of {problem.names[row]} is {problem.items.max_order[row]:.10g}, so at most "
-                f"{most:.10g} can arrive by period {t + 1}, but "
-                f"{most + items.floor[item, t] - balance[item, t]:.10g} is needed by then",
+            errors[row] = InfeasibleError(
+                f"is {problem.items.max_order[row]:.10g}, so at most {most:.10g} can arrive by "
+                f"period {t + 1}, but {most + items.floor[item, t] - balance[item, t]:.10g} is "
+                "needed by then",
                 argument="max_order",
             )
+        if errors:
+            raise ItemErrors(errors)
     return released
 
 

@@ -6,7 +6,7 @@ import numpy as np
 
 from engine.arrays import single
 from engine.dynamic.bom.best import Best
-from engine.dynamic.bom.explosion import explode, least_short
+from engine.dynamic.bom.explosion import buy_late, explode, least_short
 from engine.dynamic.bom.network import network_of
 from engine.dynamic.bom.problem import BomProblem
 from engine.dynamic.bom.result import BomPlan, evaluate
@@ -60,8 +60,8 @@ def plan_bom(
         stage()
         if progress:
             progress(done / len(stages))
-    plan = evaluate(problem, best.network, best.released)
-    bound = plan.cost - float((best.cost - best.bound).sum())
+    plan = evaluate(problem, best.network, buy_late(best.network, best.released))
+    bound = float(best.bound.sum()) if (best.bound < best.cost).any() else plan.cost
     plan = ruled or plan
     return replace(
         plan,

@@ -74,11 +74,15 @@ class ItemTable:
     """The places, by their kind, that all the rows share."""
     joined: dict[str, Callable[[int], Place]] = field(default_factory=dict)
     """Where the columns that came from an item list have their cells."""
+    home: Callable[[int], Place] | None = None
+    """Where each item is named, if the rows were gathered from several sheets."""
     item_list: "ItemTable | None" = None
     loosely: bool = False
     """Whether ids match another table's without their case, punctuation and leading zeros."""
 
     def place(self, item: int, field: Field) -> Place:
+        if field is None and self.home:
+            return self.home(item)
         if isinstance(field, str) and field in self.joined:
             return self.joined[field](item)
         return self.sheet, self.address(item, field)

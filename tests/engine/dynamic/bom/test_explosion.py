@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from engine.dynamic import METHODS, bom_problem, mrp_problem, plan_bom, plan_mrp
-from engine.errors import InfeasibleError, InputError, LimitError
+from engine.errors import InputError, ItemErrors, LimitError
 from tests.engine.dynamic.bom.reference import LIMITS, product, usage
 
 
@@ -83,11 +83,11 @@ def test_a_shortage_delays_only_the_end_items_that_cannot_wait():
 
 def test_a_maximum_order_may_take_time_to_catch_up_but_must_be_able_to():
     def plan(most):
-        limits = {"lead_time": [0, 2], "max_order": [0, most], "names": ["Pump", "Seal"]}
+        limits = {"lead_time": [0, 2], "max_order": [0, most]}
         return plan_bom(bom_problem([[10] * 6, [0] * 6], [(0, 1, 1)], 1, 1, **limits))
 
     assert plan(20).shortage[1].tolist() == [10, 20, 10, 0, 0, 0]
-    with pytest.raises(InfeasibleError, match="max_order of Seal is 8"):
+    with pytest.raises(ItemErrors, match="item 2: max_order is 8"):
         plan(8)
 
 

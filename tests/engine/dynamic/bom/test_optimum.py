@@ -14,7 +14,7 @@ from engine.dynamic.bom.pegged import pegged_bound
 from engine.dynamic.bom.relaxation import Relaxation
 from engine.dynamic.bom.search import improve
 from engine.dynamic.bom.trees import Netted
-from engine.errors import InfeasibleError
+from engine.errors import ItemErrors
 from engine.evidence import Deadline
 from tests.engine.dynamic.bom.reference import LIMITS, floors, optimum, product, replay
 
@@ -28,7 +28,7 @@ def test_the_plan_is_the_optimum_and_no_bound_exceeds_it(seed):
     best = optimum(data, floor)
     try:
         plan = plan_bom(problem, time_limit=AMPLE)
-    except InfeasibleError:
+    except ItemErrors:
         assert best is None
         return
     if best is None:  # only then may there be a shortage
