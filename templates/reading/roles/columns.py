@@ -55,6 +55,8 @@ def find_roles(header: Header, wanted: Wanted, options: ReadOptions) -> Roles | 
             if wanted.known_key.name(headings[c])
         ]
     _find_known(header, roles, free(), wanted)
+    if wanted.purpose == "bill" and roles.ids:
+        _find_parent(header, roles, free(), wanted)
     if wanted.over_time and not roles.periods:
         found = _find_time(header, roles, unknown(), wanted, options)
         if found is None:
@@ -113,6 +115,22 @@ def _find_known(header: Header, roles: Roles, free: list[int], wanted: Wanted) -
             roles.known[name] = best[0]
         if name in roles.known:
             roles.reasons |= dict.fromkeys(ranks, f"another column is the {label}")
+
+
+def _find_parent(header: Header, roles: Roles, free: list[int], wanted: Wanted) -> None:
+    """Beside a bill's Component, an Item or a Product is the parent. Odoo's Quantity is its own."""
+    if roles.known.keys().isdisjoint(("parent", "level")):
+        for c in ids.by_heading(header, roles, free, replace(wanted, key=())):
+            roles.known["parent"] = c
+    per = roles.known.get("quantity_per")
+    if (
+        per is not None
+        and header.headings[per].casefold().startswith("bom line")
+        and "base_quantity" not in roles.known
+    ):
+        for c in [c for c in roles.reasons if header.headings[c].casefold() == "quantity"][:1]:
+            roles.known["base_quantity"] = c
+            del roles.reasons[c]
 
 
 def _find_time(

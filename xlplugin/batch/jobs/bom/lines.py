@@ -41,11 +41,11 @@ def read_lines(work: Work) -> list[Line]:
         return _indented(work, bill)
     if not has_parents:
         raise FileError(f'{bill.sheet} needs a column "Parent" or "Level", to say what goes where.')
-    lines, parent = [], ""
-    for row, cell in enumerate(bill.columns["parent"]):
-        parent = cell or parent  # reports name a parent only on its first line
-        if parent:
-            lines.append(_line(work, bill, parent, row))
+    lines, parents, head = [], bill.columns["parent"], 0
+    for row, cell in enumerate(parents):
+        head = row if cell else head  # reports name a parent only on its first line
+        if parents[head]:
+            lines.append(_line(work, bill, parents[head], row, head))
         elif bill.columns["quantity_per"][row] is not None:
             raise _error(bill, row, "parent", f"{bill.ids[row]} has no parent")
     return lines
@@ -131,10 +131,13 @@ def _depths(bill: ItemTable) -> list[int]:
     return depths
 
 
-def _line(work: Work, bill: ItemTable, parent: str, row: int) -> Line:
+def _line(work: Work, bill: ItemTable, parent: str, row: int, head: int | None = None) -> Line:
+    """`head` is the row that names the parent, and may have its base quantity."""
     values = {}
     for name, blank in (("quantity_per", None), ("scrap", 0.0), ("base_quantity", 1.0)):
         cell = bill.columns[name][row] if name in bill.columns else None
+        if cell is None and name == "base_quantity" and name in bill.columns and head is not None:
+            cell = bill.columns[name][head]
         values[name] = value = blank if cell is None else cell
         if cause := _wrong(name, value):
             place = bill.place(row, name)

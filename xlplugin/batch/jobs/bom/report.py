@@ -7,6 +7,7 @@ import numpy as np
 
 from engine.arrays import LARGEST, Floats
 from engine.dynamic.bom import BomPlan
+from engine.dynamic.bom.result import RuleCost
 from engine.dynamic.lot_sizing.planning import OPTIMAL
 from templates.reports.model import Chart, Curve, Fact, Style, Table
 from xlplugin.batch.jobs._orders import order_list, unit_costs
@@ -14,7 +15,7 @@ from xlplugin.batch.jobs._rules import RULE_NAMES
 from xlplugin.batch.jobs._tables import plan_grid
 from xlplugin.batch.jobs.bom.layout import AUTO
 from xlplugin.batch.outcome import Outcome, stage
-from xlplugin.batch.reporting import counted, outcome, per_item, saves
+from xlplugin.batch.reporting import counted, outcome, per_item
 from xlplugin.batch.solved import Solved, known
 from xlplugin.batch.work import Work
 from xlplugin.functions.bom import Exploded, record_of
@@ -41,8 +42,7 @@ def report(work: Work, solved: Solved[Exploded]) -> Outcome:
     advice = f"{orders.advice} The plan costs {plan.cost:,.2f}"
     facts = [Fact("cost", "Total cost", plan.cost, "money")]
     if work.method == AUTO and (rule := plan.rules.get(OPTIMAL)):
-        short = "" if rule.workable else ", whose lots would also run components short"
-        advice += f", {saves(plan.cost, rule.cost, 'planning level by level')}{short}"
+        advice += f", {_against_levels(plan, rule)}"
         facts.append(
             Fact("saving", "Saving against level by level", rule.cost - plan.cost, "money")
         )
@@ -101,6 +101,17 @@ def report(work: Work, solved: Solved[Exploded]) -> Outcome:
             ),
         ],
     )
+
+
+def _against_levels(plan: BomPlan, rule: RuleCost) -> str:
+    """The share leaves out the units that are needed, as the gap does."""
+    saving, short = rule.cost - plan.cost, ", whose lots would run components short"
+    amount = "the same as"
+    if abs(saving) >= 0.005:
+        at_stake = rule.cost - plan.unavoidable
+        share = f" ({saving / at_stake:.1%} of what lot sizes can change)" if saving > 0 else ""
+        amount = f"{abs(saving):,.2f}{share} {'less' if saving > 0 else 'more'} than"
+    return f"which is {amount} planning level by level{'' if rule.workable else short}"
 
 
 def _with_source_in_sight(now: Table) -> Table:
