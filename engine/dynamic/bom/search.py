@@ -134,7 +134,9 @@ class _Search:
             moved[rows] = fitted(items, need, aim, price[rows], eager)
             if exact is not None:
                 best = within_limits(items, need, setup[rows], price[rows], moved[rows], exact)
-                fits = reach is None or (best <= reach[rows] * (1 + NOISE)).all(axis=1)[:, None]
+                fits = reach is None or np.all(
+                    best <= reach[rows] * (1 + NOISE), axis=1, keepdims=True
+                )
                 moved[rows] = np.where(fits, best, moved[rows])
         return moved
 

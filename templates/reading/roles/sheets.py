@@ -131,7 +131,9 @@ def fit(header: Header, wanted: Wanted) -> int:
     if dated and any(as_quantity(h).sense and not wanted.known.name(h) for h in headings):
         return 0  # lines of sales or orders
     if wanted.purpose == "bill":
-        return 2 + columns if columns > 1 or (keyed and columns) else 0
+        # A bill may carry an item list's columns too, so only its own tell it from one.
+        own = {"parent", "level", "quantity_per"} & set(map(wanted.known.name, headings))
+        return 2 + len(own) if len(own) + keyed > 1 else 0
     if wanted.key:
         return 2 + columns if keyed and columns and not of_items else int(bool(columns))
     described = any(

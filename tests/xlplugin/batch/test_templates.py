@@ -28,6 +28,8 @@ from xlplugin.batch.jobs import JOBS
 from xlplugin.batch.outcome import save
 from xlplugin.batch.run import run_book
 
+LINKED = ("series", "bom")
+"""Their items need each other, so that none can be left out alone."""
 every_job = pytest.mark.parametrize("name", JOBS)
 
 
@@ -73,11 +75,13 @@ def test_names_stay_text_in_every_report(template, tmp_path, name):
     save(outcome, tmp_path / "report.xlsx")
     workbook = load_workbook(tmp_path / "report.xlsx")
     column = [cell.value for cell in workbook.worksheets[1]["A"]]
+    if name == "bom":  # it also plans components that have no demand
+        column = [cell for cell in column if cell not in ("Frame", "Tube", "Rim", "Spoke")]
     assert column == [layout.items.key.label, *AWKWARD_NAMES[: len(JOBS[name].example.rows)]]
     assert not [c for sheet in workbook for row in sheet for c in row if c.data_type == "f"]
 
 
-@pytest.mark.parametrize("name", [name for name in JOBS if name != "series"])
+@pytest.mark.parametrize("name", [name for name in JOBS if name not in LINKED])
 def test_a_bad_item_is_traced_to_its_cell_and_the_rest_are_planned(template, tmp_path, name):
     place = []
 
@@ -94,7 +98,7 @@ def test_a_bad_item_is_traced_to_its_cell_and_the_rest_are_planned(template, tmp
     save(outcome, tmp_path / "report.xlsx")
 
 
-@pytest.mark.parametrize("name", [name for name in JOBS if name != "series"])
+@pytest.mark.parametrize("name", [name for name in JOBS if name not in LINKED])
 def test_a_single_item_runs(template, tmp_path, name):
     def shorten(workbook):
         workbook["Items"].delete_rows(5, 5)

@@ -139,35 +139,34 @@ LAYOUT = Layout(
     (ITEMS, BILL, supply.RECEIPTS),
 )
 
-_ = None
 EXAMPLE = Filling(
     [
         ["City bike", 20, 25, 30, 15, 40, 20, 35, 25],
-        ["Cargo bike", _, 6, _, 10, 4, _, 12, 8],
-        ["Wheel", _, _, 10, _, _, 10, _, _],
+        ["Cargo bike", None, 6, None, 10, 4, None, 12, 8],
+        ["Wheel", None, None, 10, None, None, 10, None, None],
     ],
     {"method": AUTO, "time_limit": 10},
     [f"Week {week}" for week in range(1, 9)],
     (
         [
-            ["City bike", 61, 3.1, 38, 25, 1, _, _, _, _],
-            ["Cargo bike", 83, 5.3, 71, 6, 1, _, _, _, _],
-            ["Frame", 310, 1.63, 24, 80, 1, _, _, _, _],
-            ["Wheel", 247, 0.67, 9, 150, 1, 10, _, _, _],
-            ["Tube", 95, 0.31, 6.5, 400, 2, _, 200, _, _],
-            ["Rim", 140, 0.39, 11, 120, 2, _, _, 50, _],
-            ["Spoke", 60, 0.003, 0.15, 12_000, 1, _, _, _, _],
+            ["City bike", 61, 3.1, 38, 25, 1, None, None, None, None],
+            ["Cargo bike", 83, 5.3, 71, 6, 1, None, None, None, None],
+            ["Frame", 310, 1.63, 24, 80, 1, None, None, None, None],
+            ["Wheel", 247, 0.67, 9, 150, 1, 10, None, None, None],
+            ["Tube", 95, 0.31, 6.5, 400, 2, None, 200, None, None],
+            ["Rim", 140, 0.39, 11, 120, 2, None, None, 50, None],
+            ["Spoke", 60, 0.003, 0.15, 12_000, 1, None, None, None, None],
         ],
         [
-            ["Frame", "City bike", 1, _, _],
-            ["Wheel", "City bike", 2, _, _],
-            ["Frame", "Cargo bike", 1, _, _],
-            ["Wheel", "Cargo bike", 3, _, _],
-            ["Tube", "Cargo bike", 2, _, _],
-            ["Tube", "Frame", 3, _, _],
-            ["Rim", "Wheel", 1, _, _],
-            ["Spoke", "Wheel", 36, 0.04, _],
+            ["Frame", "City bike", 1, None, None],
+            ["Wheel", "City bike", 2, None, None],
+            ["Frame", "Cargo bike", 1, None, None],
+            ["Wheel", "Cargo bike", 3, None, None],
+            ["Tube", "Cargo bike", 2, None, None],
+            ["Tube", "Frame", 3, None, None],
+            ["Rim", "Wheel", 1, None, None],
+            ["Spoke", "Wheel", 36, 0.04, None],
         ],
-        [["Rim", _, 100, _, _, _, _, _, _]],
+        [["Rim", None, 100, None, None, None, None, None, None]],
     ),
 )

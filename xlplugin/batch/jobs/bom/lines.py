@@ -2,7 +2,7 @@
 
 import re
 from collections import Counter
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from templates.errors import FileError
 from templates.reading.tables import ItemTable
@@ -133,7 +133,7 @@ def _depths(bill: ItemTable) -> list[int]:
 
 def _line(work: Work, bill: ItemTable, parent: str, row: int, head: int | None = None) -> Line:
     """`head` is the row that names the parent, and may have its base quantity."""
-    values = {}
+    values: dict[str, Any] = {}
     for name, blank in (("quantity_per", None), ("scrap", 0.0), ("base_quantity", 1.0)):
         cell = bill.columns[name][row] if name in bill.columns else None
         if cell is None and name == "base_quantity" and name in bill.columns and head is not None:

@@ -62,7 +62,8 @@ def _spread_failures(work: Work, lines: Sequence[Line], place: dict[str, int]) -
     """Leaving out one item would give wrong requirements, or lots, to all that it is linked to."""
     if not work.failures:
         return
-    ids, linked = work.table.ids, {item: [] for item in place.values()}
+    ids = work.table.ids
+    linked: dict[int, list[int]] = {item: [] for item in place.values()}
     for line in lines:
         linked[place[line.parent]].append(place[line.component])
         linked[place[line.component]].append(place[line.parent])
