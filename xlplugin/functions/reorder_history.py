@@ -217,7 +217,8 @@ RQ_UPDATE = WorksheetFunction[Updated](
     name="RQ_UPDATE",
     category=STEADY,
     summary="A reorder point and order quantity for a fill rate, straight from sales history. "
-    "Picks a distribution that suits each item.",
+    "It knows no season, and often misses its target on real sales: STOCK_TARGET and ORDER_NOW "
+    "come closer, with less stock.",
     args=(
         HISTORY,
         _LEAD_TIME,

@@ -16,6 +16,10 @@ from xlplugin.batch.work import Work
 from xlplugin.functions.reorder_history import RQ_BACKTEST, RQ_UPDATE, Updated
 
 _SHORTEST_TRIAL = 9
+_BETTER = (
+    ' The template "forecast" does this job better: it learns seasons, and as a rule comes closer '
+    "to the target with less stock."
+)
 
 
 def run(work: Work) -> Outcome:
@@ -54,6 +58,7 @@ def run(work: Work) -> Outcome:
         advice += " The history is too short to try the method on a part of it."
     else:
         advice += " There are too few sales to try the method on the last third of the history."
+    advice += _BETTER
     policy: tuple[Column[Updated], ...] = (
         ("Reorder point", "number", lambda r: r.policy.service.reorder_point),
         ("Order quantity", "number", lambda r: r.policy.service.quantity),
@@ -116,7 +121,7 @@ JOB = Job(
         "reorder-history",
         "Reorder policies from history",
         "Forecasts each item from its sales, sets its reorder point and order quantity, and tries "
-        "the method on the last third of the history.",
+        f"the method on the last third of the history.{_BETTER}",
         (
             Field(
                 "distribution",
