@@ -53,10 +53,10 @@ class Errors:
         self.origins = np.arange(max(0, periods - window - steps - 12), periods + 1)
         self.sample = spread_sample(items, min(5000, 20 + 1_500_000 // (len(self.origins) * steps)))
         self._usual: Table | None = None
-        self.forecast, actual, self.record = self.look_back(self.sample)
+        forecast, actual, self.record = self.look_back(self.sample)
 
-        total = self.forecast.sum(axis=2)
-        error = actual - self.forecast
+        total = forecast.sum(axis=2)
+        error = actual - forecast
         known = ~np.isnan(error)
         # A run with a few blanks still tells of its errors; one out of stock throughout does not.
         share = known.mean(axis=2)
@@ -154,7 +154,7 @@ class Errors:
             bottoms.append(yardstick @ fading)
             counts.append(seen.astype(np.float32) @ fading)
             # One freak error must not raise the scale for years: the pooled tail allows for it.
-            so_far = (size @ fading) / (bottoms[-1] + TINY) + 1 / (counts[-1] + 0.01) ** 2
+            so_far = (size @ fading) / (bottoms[-1] + TINY) + 1.5 / (counts[-1] + 1)
             size = np.minimum(size, 3 * so_far * yardstick)
             tops.append(size @ fading)
         own = np.stack(tops) / (np.stack(bottoms) + TINY)

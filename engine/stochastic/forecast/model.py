@@ -79,7 +79,9 @@ class DemandModel:
         # A silence that the item's earlier rate of sales would give less than once in 200 times.
         silent = quiet * np.log1p(-hits / (life - quiet + 2)) < np.log(0.005)
         in_season = self.season(1)[:, 0] > 0.3
-        dying = silent & (quiet >= 4) & (hits >= 3) & in_season
+        zeros = (seen & ~sold).cumsum(axis=1, dtype=np.int32)
+        gaps = np.diff(np.maximum.accumulate(zeros * sold, axis=1), axis=1, prepend=0).max(axis=1)
+        dying = silent & (quiet > gaps.clip(3)) & (hits >= 3) & in_season
         young = (first > 0) & (periods - first < 2 * self.pace.steps) & (hits * 2 > life)
         return np.select(
             [hits == 0, young, dying, sparse & varied, sparse, varied],
@@ -144,6 +146,7 @@ def fit_demand(
     sales = table.astype(np.float32).clip(0)
     sales[sales < 1e-6] = 0
     length = 0.0 if season_length is None else single("season_length", season_length)
+    require(length <= 1000, "season_length", length, "must be at most 1000 periods")
     length = length if length >= 2 else 0.0
     whole = (np.abs(table - np.round(table)) > 1e-9).sum(axis=1) == 0
     launched = np.logical_or.accumulate(sales > 0, axis=1)

@@ -90,7 +90,7 @@ def _through_time(
     cuts = [*range(first, periods, step), periods]
     for cut, end in zip(cuts, [*cuts[1:], periods + ahead], strict=True):
         past = slice(max(0, cut - memory * length), cut)
-        seen = sales[:, past]
+        seen = _without_freaks(sales[:, past])
         if trust is not None:
             seen = np.where(trust[:, past] > 0.25, seen, np.nan)  # not days of little trade
         of_group, of_item = _one_cycle(seen, group, len(shared) // 2, cycle, keep)
@@ -108,6 +108,21 @@ def _through_time(
                 of_group = _one_cycle(seen[others], group[others], len(of_group), cycle, keep)[0]
                 shared[half::2, :first] = of_group[:, phase]
     return shared, own
+
+
+def _without_freaks(sales: Table) -> Table:
+    """A sale far above all of an item's others is no season, unless other items had it too."""
+    items, periods = sales.shape
+    rows, rest = np.arange(items), np.nan_to_num(sales)
+    when = rest.argmax(axis=1)
+    rest[rows, when] = 0
+    second = rest.max(axis=1)
+    freak = (second > 0) & (sales[rows, when] > 2.5 * second)
+    chance = freak.sum() / periods
+    freak &= np.bincount(when[freak], minlength=periods)[when] < chance + 3 * chance**0.5 + 1
+    sales = sales.copy()
+    sales[rows[freak], when[freak]] = second[freak]
+    return sales
 
 
 def _one_cycle(

@@ -1,0 +1,64 @@
+import pytest
+
+from xlplugin.functions import DEMAND_FORECAST, ORDER_NOW, STOCK_TARGET
+
+STEADY = [[100] * 24, [20] * 24]
+
+
+def test_outputs_have_a_column_for_each_period_ahead():
+    assert DEMAND_FORECAST(STEADY, 3) == [[100] * 3, [20] * 3]
+    assert DEMAND_FORECAST([[7]] * 12, 2) == [[7], [7]]
+    assert DEMAND_FORECAST(STEADY, 2, "season") == [[1, 1], [1, 1]]
+    assert DEMAND_FORECAST(STEADY, 2, "pattern") == [["smooth"], ["smooth"]]
+
+
+def test_a_bad_item_spoils_only_its_own_row():
+    history = [STEADY[0], ["x", *STEADY[1][1:]], STEADY[1]]
+    assert DEMAND_FORECAST(history, 2, group=["a", "b", "a"]) == [
+        [100, 100],
+        ["#VALUE!"] * 2,
+        [20, 20],
+    ]
+    table = DEMAND_FORECAST(history, 2, "table")
+    assert [row[-1] for row in table] == ["Period 2", 100, "#VALUE!", 20]
+    assert STOCK_TARGET(STEADY, [-1, 0], 0.99) == [["#NUM!"], [20]]
+    assert ORDER_NOW(STEADY, 0, 0, fill_rate=[None, 0.99]) == [["#VALUE!"], [20]]
+    assert DEMAND_FORECAST(STEADY, 1, group=["#N/A", "b"]) == [["#N/A"], [20]]
+
+
+def test_receipts_and_forecasts_have_their_own_length():
+    quantity = ORDER_NOW(STEADY, 0, 1, None, [[50], [None]], 0.999, forecast=[[None, 0], [5, 5]])
+    assert [row[0] for row in quantity] == pytest.approx([50, 10], abs=1)
+    assert ORDER_NOW(STEADY[1], 0, 1, receipts=[5, 10], fill_rate=0.99) == [[25]]
+
+
+def test_groups_ignore_case_and_type():
+    history = [[10, 30] * 8, [30, 10] * 8, [None] * 15 + [30], [None] * 15 + [10]]
+    forecast = DEMAND_FORECAST(history, 1, None, 2, ["Toys", 7, " toys", "7"])
+    assert forecast[2][0] < 20 < forecast[3][0]
+
+
+@pytest.mark.parametrize(
+    ("arguments", "said"),
+    [
+        ({}, "fill_rate is needed, or else both"),
+        ({"holding_cost": 1}, "fill_rate is needed, or else both"),
+        ({"fill_rate": 0.9, "shortage_cost": 1}, "cannot go with"),
+        ({"fill_rate": 95}, "such as 0.95"),
+        ({"fill_rate": 0.9, "lost_sales": 2}, "must be 0 or 1"),
+        ({"fill_rate": 0.9, "review_period": 0}, "review_period"),
+        ({"fill_rate": 0.9, "season_length": 1e6}, "season_length"),
+        ({"fill_rate": 0.9, "group": ["a", "b", "c"]}, "group is 1 × 3"),
+        ({"fill_rate": 0.9, "receipts": [[1], [2], [3]]}, "receipts is 3 × 1"),
+    ],
+)
+def test_unusable_input_is_explained(arguments, said):
+    assert said in ORDER_NOW(STEADY, 0, 1, "why", **arguments)[0][0]
+    assert ORDER_NOW(STEADY, 0, 1, **arguments)[0][0] in ("#NUM!", "#VALUE!")
+
+
+def test_a_doubt_is_a_warning_and_a_plain_fact_is_not():
+    history = [[5] * 12, [0] * 12, [None] * 9 + [4, 5, 6], [5] * 11 + [-2]]
+    fine, unsold, short, returned = (row[0] for row in STOCK_TARGET(history, 0, 0.9, "why"))
+    assert fine == "OK" and unsold.startswith("OK: it has never sold")
+    assert short.startswith("too little history") and returned.startswith("OK: a period of net")
