@@ -142,7 +142,7 @@ class Answer(NamedTuple, Generic[Result]):
         else:
             header = ["Item", *(output.label for output in by_item)]
             if first.scope is Scope.PERIOD:
-                header += [f"Period {t + 1}" for t in range(self.frame.periods)]
+                header += [f"Period {t + 1}" for t in range(len(self._field(first)[0]))]
                 by_item.append(first)
             body = side_by_side([self._field(output) for output in by_item]) if by_item else []
         numbered = [[k + 1, *row] for k, row in enumerate(body)]

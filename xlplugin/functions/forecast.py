@@ -112,12 +112,6 @@ class Forecasted(Fitted):
     def notes(self) -> dict[int, str]:
         return self._notes(self.model.cautions())
 
-    def table(self) -> list[list[object]]:
-        periods = [f"Period {t + 1}" for t in range(self.horizon)]
-        columns = self.model.pattern, self.accuracy.error, self.accuracy.bias, *self.forecast.T
-        rows = zip(range(1, len(self.forecast) + 1), *(c.tolist() for c in columns), strict=True)
-        return [["Item", "Pattern", "Error", "Bias", *periods], *map(list, rows)]
-
 
 class Targeted(Fitted):
     def __init__(
@@ -260,7 +254,6 @@ DEMAND_FORECAST = WorksheetFunction[Forecasted](
     default=("forecast",),
     example=Example({"history": _SALES, "horizon": 2}, [[21.502, 21.503], [0.81791, 0.81776]]),
     notes=Forecasted.notes,
-    table=Forecasted.table,
 )
 
 

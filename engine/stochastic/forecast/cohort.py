@@ -16,8 +16,8 @@ from engine.stochastic.forecast.terms import LONGEST, Terms
 
 CEILING = 4
 """No level is above this many times the forecast, or the most the item ever sold in as long."""
-GONE = 0.03
-"""A dying item whose forecast is below this share of its usual sale is stocked no more."""
+GONE = 0.05
+"""An item long silent, whose forecast is below this share of a sale, is stocked no more."""
 _RUNS = np.array([1, 2, 3, 4, 5, 7, 9, 12, 16, 21, 28, 38, 52, 70, 100, 140, 200, 280, LONGEST])
 """Errors are measured over runs of these lengths; each item takes the first that is long enough."""
 
@@ -60,6 +60,7 @@ class Cohort:
         coming = forecast[self.rows, start : start + self.steps]
         # Its fill rate would keep a full sale in stock for ever, for an item that is gone.
         gone = self.model.pattern[self.rows] == "dying"
+        gone &= ~(self.model.sales[self.rows, -self.model.pace.long :] > 0).any(axis=1)
         gone &= coming.mean(axis=1) < GONE * self.record.sale
         return self.cycles(self.rows, self.record, coming * ~gone[:, None])
 

@@ -70,6 +70,9 @@ class Errors:
         self._slopes = _fit_slopes(
             *self._clues(past, total[usable]), error.sum(axis=1), weight, usable.nonzero()[1], steps
         )
+        # Runs that all overlap are one case, from when the items were younger than they are now.
+        self.origins_seen = int(usable.any(axis=0).sum())
+        self._slopes *= self.origins_seen**2 / (self.origins_seen**2 + 2 * steps**2)
         scale = self.scale(past, total[usable])
         self._key = total[usable] / scale
         self._paths = _capped(error / scale[:, None])
@@ -78,7 +81,6 @@ class Errors:
         )  # an item's first errors are unlike its later ones
         self._weight = weight * scale.clip(max=np.quantile(scale, 0.99) if len(scale) else 1)
         self._bands: dict[int, tuple[Floats, Floats]] = {}
-        self.origins_seen = int(usable.any(axis=0).sum())
 
     def now(self, rows: Rows) -> Record:
         """The record of these items at the end of the history."""

@@ -24,6 +24,8 @@ class Pace:
     steps: int
     """Smoothings are judged by their errors in the total of so many periods."""
     damping: float
+    long: int
+    """A silence that no holiday or late delivery explains."""
 
     def reach(self, steps: Rows) -> Table:
         """How many periods of growth have come about by each step ahead, from 0."""
@@ -33,8 +35,8 @@ class Pace:
 
 def pace_of(daily: bool) -> Pace:
     if daily:
-        return Pace((0.005, 0.03, 0.1, 0.3), 7, 0.98)
-    return Pace((0.02, 0.1, 0.25, 0.6), 3, 0.95)
+        return Pace((0.005, 0.03, 0.1, 0.3), 7, 0.98, 84)
+    return Pace((0.02, 0.1, 0.25, 0.6), 3, 0.95, 12)
 
 
 def spread_sample(items: int, most: int) -> Rows:
@@ -84,6 +86,7 @@ class _Candidates:
             index[:, 1] = seasons.shared[seasons.group[rows]][:, columns].T
             index[:, 2] = seasons.own[rows][:, columns].T
         self.pace = pace
+        self.silence = _silence(sold, index[:periods, -1])
         self.level, self.slope = _smooth(
             _without_peaks(sold, index[:, -1]), index, waited[rows], pace
         )
@@ -151,11 +154,25 @@ class _Candidates:
         loss *= -0.7 / steps
         weights = np.exp(loss.clip(-30, out=loss), out=loss)
         weights *= shared[:, :, None] + 0.1 / shared.shape[1]
-        weights /= weights.sum(axis=1, keepdims=True)
         weights = weights.reshape(self.level.shape)
+        weights[1:, :, 2] *= np.exp((self.silence - 3).clip(0, 8))[:, None]
+        weights /= weights.sum(axis=(1, 2), keepdims=True)
         levels = (weights * self.level).sum(axis=2)
         growth = (weights[:, :, -1] * self.slope).sum(axis=1) / (levels.sum(axis=1) + TINY)
         return levels.transpose(1, 2, 0), growth.T
+
+
+def _silence(sold: Table, index: Table) -> Table:
+    """−log of the chance of the run of zeros up to each period, at the item's earlier rate of sales.
+
+    A run that chance cannot explain turns the blend to a quick smoothing at once. The first two
+    zeros are passed over, since holidays and shortages cause those, and so is the off season.
+    """
+    hit = sold > 0
+    hits = hit.cumsum(axis=0, dtype=np.float32)
+    zeros = ((sold == 0) & (index > 0.5)).cumsum(axis=0, dtype=np.float32)
+    earlier = np.maximum.accumulate(zeros * hit, axis=0)
+    return (zeros - earlier - 2).clip(0) * np.log1p(hits / (earlier + 2))
 
 
 def _without_peaks(sold: Table, index: Table) -> Table:

@@ -107,7 +107,8 @@ class DemandModel:
                 ),
                 "Its last periods are all blank, so the forecast rests on older sales.": selling
                 & stale,
-                "It seems to have stopped selling.": self.pattern == "dying",
+                "It seems to have stopped selling: if it was out of stock, leave those periods "
+                "blank.": self.pattern == "dying",
             },
         )
 

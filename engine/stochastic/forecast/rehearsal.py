@@ -133,13 +133,14 @@ def stretch_of(rehearsals: Sequence[Rehearsal], terms: Terms) -> float:
         return float(
             usual * (_cheapest_factor(rehearsals, terms) / usual) ** (cases / (cases + 30))
         )
-    stretch = 1.0
+    # With backorders the arithmetic is nearly whole, and much of a difference is the past's luck.
+    stretch, trust = 1.0, 1.0 if terms.lost_sales else 0.6
     for _ in range(2):
         occurred, expected, cases = np.sum(
             [r.shortages(terms, stretch) for r in rehearsals], axis=0
         )
         ratio = np.clip((occurred + TINY) / (expected + TINY), *BOUNDS)
-        stretch = float(ratio ** (cases / (cases + 10)))
+        stretch = float(ratio ** (trust * cases / (cases + 10)))
     return stretch
 
 
