@@ -2,6 +2,7 @@
 
 import json
 import zipfile
+from datetime import date
 from pathlib import Path
 from xml.etree import ElementTree
 
@@ -30,14 +31,17 @@ from xlplugin.batch.run import run_book
 
 LINKED = ("series", "bom")
 """Their items need each other, so that none can be left out alone."""
+FROM_SALES = ("forecast", "replenish")
+"""Their items have no holding cost, and stand in several tables."""
 every_job = pytest.mark.parametrize("name", JOBS)
 
 
 def without_blanks(rows):
-    return [[cell for cell in row if cell not in (None, "")] for row in rows]
+    return [[cell for cell in row if cell not in (None, "")] for row in rows if any(row)]
 
 
 def assert_same_cells(found, expected):
+    found = [[f"{c:%Y-%m-%d}" if isinstance(c, date) else c for c in row] for row in found]
     assert without_blanks(found) == [
         [cell if isinstance(cell, str) else pytest.approx(cell, abs=1e-6) for cell in row]
         for row in without_blanks(expected)
@@ -74,14 +78,17 @@ def test_names_stay_text_in_every_report(template, tmp_path, name):
     outcome = run(template(name, rename))
     save(outcome, tmp_path / "report.xlsx")
     workbook = load_workbook(tmp_path / "report.xlsx")
-    column = [cell.value for cell in workbook.worksheets[1]["A"]]
-    if name == "bom":  # it also plans components that have no demand
-        column = [cell for cell in column if cell not in ("Frame", "Tube", "Rim", "Spoke")]
-    assert column == [layout.items.key.label, *AWKWARD_NAMES[: len(JOBS[name].example.rows)]]
-    assert not [c for sheet in workbook for row in sheet for c in row if c.data_type == "f"]
+    page = outcome.report.item_page
+    sheet = workbook[page.items.title] if page else workbook.worksheets[1]
+    names = [layout.items.key.label, *AWKWARD_NAMES[: len(JOBS[name].example.rows)]]
+    assert [cell.value for cell in sheet["A"] if cell.value in names] == names
+    cells = [cell for sheet in workbook for row in sheet for cell in row]
+    formulas = {cell.parent.title for cell in cells if cell.data_type == "f"}
+    assert formulas == ({page.title, "Chart data"} if page else set())
+    assert {cell.data_type for cell in cells if cell.value in names} == {"s"}
 
 
-@pytest.mark.parametrize("name", [name for name in JOBS if name not in LINKED])
+@pytest.mark.parametrize("name", [name for name in JOBS if name not in LINKED + FROM_SALES])
 def test_a_bad_item_is_traced_to_its_cell_and_the_rest_are_planned(template, tmp_path, name):
     place = []
 
@@ -98,7 +105,7 @@ def test_a_bad_item_is_traced_to_its_cell_and_the_rest_are_planned(template, tmp
     save(outcome, tmp_path / "report.xlsx")
 
 
-@pytest.mark.parametrize("name", [name for name in JOBS if name not in LINKED])
+@pytest.mark.parametrize("name", [name for name in JOBS if name not in LINKED + FROM_SALES])
 def test_a_single_item_runs(template, tmp_path, name):
     def shorten(workbook):
         workbook["Items"].delete_rows(5, 5)

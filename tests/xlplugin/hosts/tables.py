@@ -9,6 +9,12 @@ WITHOUT_COSTS = [[row[0], *row[3:]] for row in TABLE[:2]]
 BOLT = ["Bolt", 210, 0, 150, 0]
 NUT = ["Nut", 5, 0, 5, 5]
 PLAN_SHEET = "Plan (run 1)"
+STEADY_SALES = [
+    ["Item", "On hand", "Unit cost", *(f"Week {week}" for week in range(1, 13))],
+    ["Bolt", 250, 20, *[100] * 12],
+    ["bolt", 1, 900, *[3] * 12],
+]
+"""Three weeks' sales less the stock are 50 and 8, worth 8,200."""
 
 
 def planned(rows):

@@ -2,7 +2,15 @@
 
 import pytest
 
-from tests.xlplugin.hosts.tables import BOLT, NUT, PLAN_SHEET, TABLE, WITHOUT_COSTS, planned
+from tests.xlplugin.hosts.tables import (
+    BOLT,
+    NUT,
+    PLAN_SHEET,
+    STEADY_SALES,
+    TABLE,
+    WITHOUT_COSTS,
+    planned,
+)
 from xlplugin.batch.jobs import JOBS
 from xlplugin.batch.template import write_template
 from xlplugin.functions import all_functions
@@ -118,3 +126,16 @@ def test_a_python_that_is_gone_is_reported_in_plain_words(table):
     said, _ = table.call("press", "help", ["/no/such/python"], [])
     assert "/no/such/python cannot be started" in said
     assert "lotwise doctor" in said
+
+
+def test_weekly_orders_and_choosing_an_item_to_chart(calc):
+    document = calc.open()
+    document.write("A1", STEADY_SALES)
+    said, _ = document.press("weekly_orders")
+    assert "2 lines, worth 8,200.00" in said
+    page = "One item (run 1)"
+    for item, order, sales in (("Bolt", 50, 100), ("bolt", 8, 3)):
+        document.write("B3", [[item]], sheet=page)
+        assert ["Order today", order] in [row[:2] for row in document.read(sheet=page)]
+        (_, sold), _ = document.call("chart_data", page)[0]
+        assert sold[:12] == [sales] * 12

@@ -8,7 +8,15 @@ import pytest
 import xlsxwriter
 from pyopenvba.formula._calc import registry
 
-from tests.xlplugin.hosts.tables import BOLT, NUT, PLAN_SHEET, TABLE, WITHOUT_COSTS, planned
+from tests.xlplugin.hosts.tables import (
+    BOLT,
+    NUT,
+    PLAN_SHEET,
+    STEADY_SALES,
+    TABLE,
+    WITHOUT_COSTS,
+    planned,
+)
 from tests.xlplugin.hosts.xlwings_on_linux import ComError
 from xlplugin.batch.jobs import JOBS
 from xlplugin.batch.template import write_template
@@ -282,3 +290,9 @@ def test_relink_goes_on_past_an_array_formula_too_long_for_excel_to_take(excel, 
 def test_help_lists_every_function(excel):
     excel.press("help")
     assert set(all_functions()) <= {row[0] for row in excel.read()}
+
+
+def test_weekly_orders(excel):
+    excel.sheet.Range("B3:P5").Value = STEADY_SALES
+    assert "2 lines, worth 8,200.00" in excel.press("weekly_orders")
+    assert [row[3] for row in excel.read(sheet="Order lines (run 1)")] == ["Quantity", 50, 8]

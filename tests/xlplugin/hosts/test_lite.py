@@ -14,7 +14,15 @@ import pytest
 import xlwings as xw
 
 from tests.conftest import ROOT
-from tests.xlplugin.hosts.tables import BOLT, NUT, PLAN_SHEET, TABLE, WITHOUT_COSTS, planned
+from tests.xlplugin.hosts.tables import (
+    BOLT,
+    NUT,
+    PLAN_SHEET,
+    STEADY_SALES,
+    TABLE,
+    WITHOUT_COSTS,
+    planned,
+)
 from xlplugin.cells import blocks
 from xlplugin.functions import all_functions
 
@@ -58,7 +66,14 @@ def test_a_whole_row_whose_blanks_may_arrive_as_zeros(lite, blank):
 
 def test_the_main_buttons_are_scripts_that_take_the_book(lite):
     scripts = [value for name, value in vars(lite).items() if name.startswith("lotwise_")]
-    labels = ["Plan selection", "Run workbook", "Compare rules", "Self-test", "Help"]
+    labels = [
+        "Weekly orders",
+        "Plan selection",
+        "Run workbook",
+        "Compare rules",
+        "Self-test",
+        "Help",
+    ]
     assert [script.name for script in scripts] == labels
     assert all(getattr(lite, script.__name__) is script for script in scripts)
     assert all(script.__annotations__["book"] is xw.Book for script in scripts)
@@ -141,3 +156,10 @@ print(lite.report_grids(outcome.report)[0].rows[1][0], lite.WW_PLAN([[1, 1]], 5,
     printed = subprocess.check_output([sys.executable, "-c", script], text=True)
     assert "1,383" in printed
     assert "[[2.0, 0.0]]" in printed
+
+
+def test_weekly_orders(lite, excel, book):
+    excel.sheet.Range("B3:P5").Value = STEADY_SALES
+    lite.lotwise_weekly_orders(book)
+    assert "2 lines, worth 8,200.00" in book.said[0]
+    assert "Total" in [cell for row in excel.read(sheet="Purchase orders (run 1)") for cell in row]

@@ -95,6 +95,7 @@ class Document:
             for name in reversed(names):  # a chart that comes before its figures is cut loose
                 sheets.importSheet(source, name, first)
             for name in names:
+                _point_formulas(sheets.getByName(name), source.getSheets().getByName(name))
                 _point_charts(sheets.getByName(name), source.getSheets().getByName(name))
         finally:
             source.close(True)
@@ -212,6 +213,25 @@ class Document:
                             line[k] = [moment.isoformat()]
         name = area.getSpreadsheet().getName()
         return {"name": name, "rows": rows, "top": corner.StartRow, "left": corner.StartColumn}
+
+
+def _point_formulas(copy: Uno, original: Uno) -> None:
+    """An imported formula or drop-down list loses the other sheets that it refers to."""
+
+    def same(area: Uno) -> Uno:
+        at = area.getRangeAddress()
+        return copy.getCellRangeByPosition(at.StartColumn, at.StartRow, at.EndColumn, at.EndRow)
+
+    formulas = original.queryContentCells(cells.FORMULAS)
+    linked = [area for area in formulas if "'" in area.getCellByPosition(0, 0).getFormula()]
+    for area in linked:
+        same(area).setFormulaArray(area.getFormulaArray())
+    for area in original.getCellFormatRanges() if linked else ():
+        if area.Validation.Type.value == "LIST":
+            target = same(area)
+            rule = target.Validation
+            rule.setFormula1(area.Validation.getFormula1())
+            target.Validation = rule
 
 
 def _point_charts(copy: Uno, original: Uno) -> None:
