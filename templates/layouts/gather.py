@@ -17,6 +17,7 @@ from templates.reading.roles.model import ITEM, Wanted
 from templates.reading.tables import ItemTable, read_grid, read_table
 from templates.reading.tables.item_lists import joined, merged, stock_rows
 from templates.reading.tables.joining import align
+from templates.reading.tables.lines import together
 
 ITEM_LIST = "Item list"
 
@@ -152,6 +153,13 @@ class Gathering:
         free: list[Grid],
     ) -> ItemTable | None:
         options, notes = self._side_options(wanted, main), []
+        if wanted.lines and sheets.SEVERAL in (options.sheet or ""):
+            own = self.files.get(side.sheet, self.book)
+            grids = [
+                sheets.named_sheet(own, name) for name in str(options.sheet).split(sheets.SEVERAL)
+            ]
+            free[:] = [other for other in free if other.name not in {grid.name for grid in grids}]
+            return together([self._read(grid, wanted, options, main) for grid in grids])
         if book := self.files.get(side.sheet):
             grid, notes = sheets.main_sheet(book, wanted, options), book.notes
         elif options.sheet or (grid is None and not (self.is_template and side.sheet == ITEM_LIST)):

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from templates.layouts.model import Filling, Layout
 from templates.layouts.read import Filled
 from xlplugin.batch.outcome import Outcome, Stages
+from xlplugin.batch.supply import with_debts
 from xlplugin.batch.work import Work, begin
 
 
@@ -22,4 +23,5 @@ class Job:
         return self.layout.title
 
     def plan(self, source: str, filled: Filled, stages: Stages | None = None) -> Outcome:
-        return self.run(begin(self.layout, source, filled, stages))
+        work = begin(self.layout, source, filled, stages)
+        return self.run(with_debts(work) if filled.items.roles.purpose == "demand" else work)

@@ -5,6 +5,7 @@ from dataclasses import dataclass, field, replace
 from pathlib import Path
 
 from templates.errors import FileError
+from templates.layouts.gather import purpose_of
 from templates.layouts.model import Field, Layout
 from templates.layouts.read import Filled, Setting, model_of, open_files, read_input
 from templates.reading.book import Book, Grid
@@ -67,6 +68,9 @@ def plan_book(book: Book, options: PlanOptions, stages: Stages | None = None) ->
     """Raises `FileError` if no item at all can be planned."""
     job, filled = read_book(book, options)
     outcome = job.plan(book.name, filled, stages)
+    if options.reading.closed and "open-orders" not in map(purpose_of, job.layout.sides):
+        note = f"The model {job.layout.name} keeps no calendar, so it may order when --closed."
+        outcome = replace(outcome, read=[*outcome.read, note])
     return replace(outcome, answers=filled.answers(options.reading))
 
 

@@ -8,6 +8,7 @@ import numpy as np
 
 from engine.arrays import LARGEST
 from engine.evidence import relative_gap
+from templates.reading.cells.text import listed
 from templates.reading.tables import ItemTable
 from templates.reports.model import Chart, Error, Fact, Report, Style, Table
 from xlplugin import __version__
@@ -113,7 +114,10 @@ def outcome(
         record=_record(work, method, [fact for fact in facts if fact.key in ("gap", "status")]),
         export=tables[0],
     )
-    read = [line for table in _tables(work) for line in (table.summary, *table.left_out)]
+    read = [work.table.summary, *work.table.left_out]
+    for other in _tables(work)[1:]:
+        ignored = f" Ignored: {listed(other.ignored, 12)}." if other.ignored else ""
+        read += [other.summary + ignored, *other.left_out]
     return Outcome(report, failures, work.table.ignored, [*work.table.notes, *work.remarks], read)
 
 

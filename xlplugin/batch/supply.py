@@ -173,7 +173,7 @@ def _counts(period: int, timeline: Timeline, why: str) -> str:
 
 def take_in(work: Work) -> Work:
     """The work with `receipts` from the open orders and the On order column, and stock owed."""
-    work = _with_debts(work)
+    work = with_debts(work)
     table, booked = work.table, _booked(work)
     on_order = table.columns.get(ON_ORDER.name, ())
     if booked is None and not any(on_order):
@@ -231,7 +231,7 @@ def _lead(work: Work, item: int) -> float:
     return lead if isinstance(lead, float) else 0.0  # the plan reports the cell
 
 
-def _with_debts(work: Work) -> Work:
+def with_debts(work: Work) -> Work:
     """Stock below zero is demand that has not been met yet."""
     table = work.table
     stock = list(table.columns.get("opening_stock", ()))

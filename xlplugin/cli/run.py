@@ -66,7 +66,8 @@ def run(
         ):
             total += 1
             if done.outcome is None or done.target is None:
-                troubles.append(f"{done.source}: {done.error}")
+                named = str(done.error).startswith(str(done.source))
+                troubles.append(str(done.error) if named else f"{done.source}: {done.error}")
                 continue
             written += 1
             summarise(done.outcome, done.target)

@@ -7,7 +7,7 @@ from templates.reading import vocabulary as words
 from templates.reading.book import UNSAVED
 from templates.reading.cells.dates import Stamp, stamp
 from templates.reading.cells.text import listed, text_of, tokens
-from templates.reading.options import ReadOptions
+from templates.reading.options import Choice, Question, ReadOptions
 from templates.reading.roles import ids, meaning
 from templates.reading.roles.header import Header, period_stamps
 from templates.reading.roles.model import Roles, Wanted
@@ -16,6 +16,7 @@ from templates.reading.roles.row_rules import find_rules
 from templates.reading.vocabulary.headings import Known, as_date, as_quantity
 
 _LOST_HEADINGS = (UNSAVED, "#REF!", "#VALUE!", "#N/A", "#NAME?", "#NUM!", "#SPILL!")
+_OVERDUE = "overdue"
 _MEASURES = {
     "demand": ("demand", "forecast", "sales"),
     "history": ("sales", "demand", "issued"),
@@ -32,6 +33,7 @@ def find_roles(header: Header, wanted: Wanted, options: ReadOptions) -> Roles | 
         roles.reasons |= dict.fromkeys(header.require(name, "--ignore"), "--ignore says so")
     roles.ids = [header.require(name, "--id-column")[0] for name in options.id_columns]
     roles.known = dict(_named_column(header, text, wanted.known) for text in options.columns)
+    roles.overdue = roles.known.pop(_OVERDUE, None)
     skipped = {*roles.reasons}
     if options.date_column:
         skipped.add(header.require(options.date_column, "--date-column")[0])
@@ -43,7 +45,15 @@ def find_roles(header: Header, wanted: Wanted, options: ReadOptions) -> Roles | 
         return [c for c in range(len(headings)) if c not in taken]
 
     def unknown() -> list[int]:
-        return [c for c in free() if not wanted.known.name(headings[c])]
+        return [c for c in free() if not wanted.known.name(headings[c]) or c in counting]
+
+    # In a list of lines, "Ordered" is each line's quantity, and not what the item has on order.
+    listing = wanted.over_time and not options.periods and sum(map(bool, map(stamp, headings))) < 2
+    counting = {
+        c
+        for c, heading in enumerate(headings if listing else ())
+        if wanted.known.rank(heading) > 3 and as_quantity(heading).sense
+    }
 
     if wanted.over_time and options.periods:
         roles.periods = named_periods(header, unknown(), options)
@@ -54,7 +64,7 @@ def find_roles(header: Header, wanted: Wanted, options: ReadOptions) -> Roles | 
             for c in ids.by_heading(header, roles, free(), wanted)
             if wanted.known_key.name(headings[c])
         ]
-    _find_known(header, roles, free(), wanted)
+    _find_known(header, roles, [c for c in free() if c not in counting], wanted)
     if wanted.purpose == "bill" and roles.ids:
         _find_parent(header, roles, free(), wanted)
     if wanted.over_time and not roles.periods:
@@ -62,10 +72,10 @@ def find_roles(header: Header, wanted: Wanted, options: ReadOptions) -> Roles | 
         if found is None:
             return None
         skipped.update(found)
-    if roles.periods and (wanted.lines or wanted.purpose == "demand"):
-        roles.overdue = next((c for c in free() if words.among(headings[c], words.OVERDUE)), None)
     named = bool(options.id_columns)
     roles.ids = roles.ids or ids.by_heading(header, roles, free(), wanted)
+    if roles.periods and roles.overdue is None and (wanted.lines or wanted.purpose == "demand"):
+        roles.overdue = _find_overdue(header, roles.periods.columns, free(), wanted.lines)
     find_rules(header, roles, free(), wanted, options)
     if not named:
         figures = {r.column for r in roles.rules if ids.part_of_id(headings[r.column]) != "item"}
@@ -79,6 +89,7 @@ def _named_column(header: Header, text: str, known: Known) -> tuple[str, int]:
     if not equals:
         raise FileError(f'--column takes FIELD=COLUMN, such as "On hand=Free stock", not "{text}".')
     column, name = header.require(heading, "--column")[0], known.name(field)
+    name = name or (_OVERDUE if words.among(field, words.OVERDUE) else None)
     if name is None:
         names = listed([name.replace("_", " ") for name in known.names], 14)
         raise FileError(f'--column: "{field}" is none of this table\'s fields, which are {names}.')
@@ -104,6 +115,7 @@ def _find_known(header: Header, roles: Roles, free: list[int], wanted: Wanted) -
             found.setdefault(name, {})[c] = wanted.known.rank(header.headings[c])
     for name, ranks in found.items():
         best = [c for c, rank in ranks.items() if rank == min(ranks.values())]
+        best = [c for c in best if header.cells(c)] or best
         label, loose = name.replace("_", " "), min(ranks.values()) > 2
         if loose and name not in wanted.texts and name not in wanted.dates:
             best = [c for c in best if header.numeric(c) or not header.cells(c)]  # "Multiple": yes
@@ -156,6 +168,33 @@ def _find_time(
     for c in own.keys() - {*roles.periods.columns}:
         roles.reasons[c] = "a total, or another kind of period"
     return [*stamps]
+
+
+def _find_overdue(header: Header, periods: list[int], free: list[int], orders: bool) -> int | None:
+    """A column of quantities before the periods that were due before them."""
+    headings, first = header.headings, min(periods)
+    counts = [c for c in free if header.numeric(c) and not words.is_money(headings[c])]
+    counts = [c for c in counts if not words.time_unit(headings[c]) or headings[c].startswith("<")]
+    for c in counts:
+        early = orders and (
+            headings[c].startswith("<") or words.mentions(headings[c], words.EARLIER)
+        )
+        beside = c == first - 1 and (early or words.mentions(headings[c], words.OVERDUE - {"past"}))
+        if beside or words.among(headings[c], words.OVERDUE):
+            return c
+    c = first - 1
+    if (
+        orders
+        and c in counts
+        and c > 0
+        and set(header.texts(c)) != {"0"}
+        and not meaning.is_named_otherwise(headings[c])
+    ):
+        question = header.which([c], f'is "{header.name(c)}" overdue?', "--column", "overdue=")
+        other = Choice("--ignore", question.choices[0].value.removeprefix("overdue="), "It is not")
+        if not words.mentions(headings[c], words.TOTALS) and not as_quantity(headings[c]).sense:
+            raise Question(question.text, [*question.choices, other])
+    return None
 
 
 def _few_beside_dates(header: Header, stamps: dict[int, Stamp], free: list[int]) -> bool:

@@ -12,7 +12,9 @@ from templates.reading.roles.model import ITEM, Roles, Wanted
 
 
 def part_of_id(heading: str) -> str:
-    return words.group_of(heading, words.PLACES) or ITEM
+    return (
+        "/" not in heading[:2] and words.group_of(heading, words.PLACES)
+    ) or ITEM  # D/C is no DC
 
 
 def by_heading(header: Header, roles: Roles, free: list[int], wanted: Wanted) -> list[int]:

@@ -157,8 +157,10 @@ def _names(header: Header, columns: Sequence[int]) -> str:
 def find_amount(header: Header, roles: Roles, free: list[int], options: ReadOptions) -> None:
     """Settle the quantity, if an option or the headings say which it is."""
     found = _quantities_by_sense(header, free)
+    if roles.purpose != "open-orders" and "shipped" in found:  # a supplier's shipment is on its way
+        found.setdefault("received", found.pop("shipped"))
     if options.quantity_column:
-        roles.amount = _named(header, options.quantity_column, roles.purpose in ORDER_LINES)
+        roles.amount = _named(header, options.quantity_column)
     else:
         roles.amount = _still_open(header, roles, found, free) or _first(header, roles, found)
     if not (amount := roles.amount):
@@ -210,10 +212,10 @@ def _bare(header: Header, free: list[int], sense: str) -> set[str]:
     return {name for name in own if not any(other in name for other in own - {name})}
 
 
-def _named(header: Header, text: str, lines: bool) -> Amount:
+def _named(header: Header, text: str) -> Amount:
     parts = [text] if header.find(text) else text.split(" - ")
     first, *less = (header.require(part, "--quantity-column")[0] for part in parts)
-    is_open = bool(less) or (lines and as_quantity(header.headings[first]).sense == "open")
+    is_open = bool(less) or as_quantity(header.headings[first]).sense == "open"
     return Amount(first, tuple(less), is_open=is_open)
 
 
@@ -247,7 +249,7 @@ def _still_open(
     for c in (*found.get("coming", ()), *found.get("balance", ())):
         if not wholes or _at_most(header, c, wholes[0]):
             return Amount(c, is_open=True)
-    unclear = [c for c in free if header.numeric(c) and _may_be_progress(header.headings[c])]
+    unclear = [c for c in free if wholes and _may_be_progress(header, c, wholes[0])]
     if wholes and unclear:
         question = header.which(
             [*unclear, wholes[0]], "which quantity is still open?", "--quantity-column"
@@ -262,9 +264,18 @@ def _still_open(
     return None
 
 
-def _may_be_progress(heading: str) -> bool:
-    phrase = words.QUANTITIES.read(words.plain(heading))
-    return not phrase.whole and phrase.sense in ("open", "received") and not words.is_money(heading)
+def _may_be_progress(header: Header, column: int, whole: int) -> bool:
+    """Whether a column that is not understood may hold what has come, or what has yet to."""
+    heading = header.headings[column]
+    if not header.numeric(column) or words.is_money(heading) or is_named_otherwise(heading):
+        return False
+    phrase, texts = words.QUANTITIES.read(words.plain(heading)), set(header.texts(column))
+    if phrase.senses:
+        return phrase.sense == "shipped" or (
+            not phrase.whole and phrase.sense in ("open", "received")
+        )
+    ends = "0" in texts or any(row[column] == row[whole] for row in header.sample)
+    return ends and not texts <= {"0", "1"} and _at_most(header, column, whole)
 
 
 def _at_most(header: Header, column: int, other: int) -> bool:
@@ -306,7 +317,7 @@ def _one(header: Header, columns: list[int], what: str = "") -> int:
 def guess_amount(header: Header, roles: Roles, free: list[int]) -> None:
     """No heading is known: the one column of numbers that is nothing else, or else a question."""
     headings = header.headings
-    counts = [c for c in free if header.numeric(c) and not _is_named_otherwise(headings[c])]
+    counts = [c for c in free if header.numeric(c) and not is_named_otherwise(headings[c])]
     when = header.cells(roles.dates[0])
     named = roles.ids or any(header.cells(c) for c in free if c not in counts)
     if not named and len(set(when)) == len(when) and not roles.date_parts:
@@ -327,8 +338,16 @@ def guess_amount(header: Header, roles: Roles, free: list[int]) -> None:
     roles.amount = Amount(_one(header, likely))
 
 
-def _is_named_otherwise(heading: str) -> bool:
-    others = (*words.IDS, *words.ORDERS, *words.PLACES.values(), *words.KIND_HEADINGS.values())
+def is_named_otherwise(heading: str) -> bool:
+    others = (
+        *words.IDS,
+        *words.ORDERS,
+        *words.FIELDS["supplier"],
+        *words.FIELDS["lead_time"],
+        *words.STATUS_HEADINGS.values(),
+        *words.PLACES.values(),
+        *words.KIND_HEADINGS.values(),
+    )
     return as_date(heading).sure or words.rank(heading, (*others, words.YEARS)) is not None
 
 

@@ -125,7 +125,7 @@ class Roles:
     also: dict[str, list[Answer]] = field(default_factory=dict)
     """The options under which the same sheet gives "receipts", or the "stock"."""
     spelling: ReadOptions = field(default_factory=ReadOptions)
-    """The sign, decimal mark, order of dates and bucket, once the cells have shown them."""
+    """The decimal mark and the order of dates, once the cells have shown them."""
 
     def letters(self, column: int) -> str:
         return column_letters(self.left + column)

@@ -15,7 +15,7 @@ from templates.reading.options import Choice, Question, ReadOptions
 from templates.reading.roles.header import Header
 from templates.reading.roles.meaning import looks_back
 from templates.reading.roles.model import Roles, RowRule, Wanted
-from templates.reading.vocabulary.headings import as_date
+from templates.reading.vocabulary.headings import as_date, as_quantity
 
 _OUTFLOWS = ("gross", "demand", "forecast", "order", "sales", "shipment")
 _KINDS = {
@@ -54,13 +54,14 @@ def find_rules(
             back = {text for text in _values(header, roles, rule.column) if _kind(text) == "return"}
             roles.rules[k] = rule._replace(returns=frozenset(back))
     kinds = {c: kind for c in (*rest, *asked) if (kind := _kind_heading(header, c))}
-    strong = [c for c, kind in kinds.items() if kind != "type"]
+    strong = [c for c, kind in kinds.items() if kind not in ("type", "side")]
     unheaded = [] if kinds or asked else [c for c in rest if _holds_kinds(header, c)]
     rules = [
-        _by_kind(header, roles, c, kinds.get(c, "figure"))
+        _by_kind(header, roles, c, kinds.get(c, "figure").replace("side", "movement"))
         for c in strong[:1] or [*kinds] or unheaded[:1]
         if c not in asked
     ]
+    rules += [_by_currency(header, roles, c) for c in rest]
     rules += [_by_status(header, roles, c) or _by_flag(header, roles, c) for c in rest]
     roles.rules += filter(None, rules)
 
@@ -110,14 +111,18 @@ def _asked(header: Header, filters: Iterable[str]) -> list[RowRule]:
 
 def _kind_heading(header: Header, column: int) -> str:
     kind = words.group_of(header.headings[column], words.KIND_HEADINGS)
-    return "" if kind == "figure" and header.numeric(column) else kind
+    unlike = (kind == "figure" and header.numeric(column)) or (
+        kind == "side" and "/" not in header.headings[column] and len(header.headings[column]) < 3
+    )
+    return "" if unlike else kind
 
 
 def _kind(text: str, heading: str = "movement") -> str:
     code = re.match(r"[1-8]\d\d(?!\d)", text)
     if code and heading == "movement":
         return words.group_of(code[0], words.MOVEMENTS) or "other"
-    return words.KINDS.read(text).sense
+    side = words.group_of(text, words.MOVEMENTS) if heading == "movement" else ""
+    return side or words.KINDS.read(text).sense
 
 
 def _holds_kinds(header: Header, column: int) -> bool:
@@ -162,9 +167,10 @@ def _by_kind(header: Header, roles: Roles, column: int, heading: str) -> RowRule
         for name, kind, use in (
             ("receipts", "receipt", "open orders"),
             ("stock", "stock", "stock"),
+            ("stock", "opening", "stock"),
         ):
             texts = [text for text in out if kinds[text] == kind]
-            if texts and (kind == "receipt" or heading == "element"):
+            if texts and (kind != "stock" or heading == "element"):
                 roles.also[name] = [("--where", _equal(roles, column, texts))]
                 out |= dict.fromkeys(texts, f"not demand, but {use}")
     return RowRule(column, out, frozenset(back), outflows=heading != "type" or bool(out))
@@ -182,6 +188,8 @@ def _serving(
         kept = having(*_OUTFLOWS, "item")
     else:
         kept = next(filter(None, (having(*senses) for senses in _KINDS[roles.purpose])), [])
+        if heading == "figure" and not kept:
+            kept = [text for text in having("") if as_quantity(text).sense == "plain"]
         rivals = kept if heading == "figure" else {kinds[text] for text in kept}
         if len(rivals) > 1:
             raise _which_rows(header, roles, column, [*([text] for text in kept), kept])
@@ -206,12 +214,12 @@ def _by_status(header: Header, roles: Roles, column: int) -> RowRule | None:
         return None
     senses = {text: words.STATUSES.read(text).sense for text in _values(header, roles, column)}
     lines = roles.purpose.endswith("orders")
-    if heading == "payment" or (roles.periods and not lines):
-        return _rule(
-            column, [t for t, sense in senses.items() if sense == "cancelled"], "cancelled"
-        )
-    if heading == "state" and 2 * sum(map(bool, senses.values())) < max(len(senses), 1):
+    if heading == "state" and not any(len(t) > 2 and words.STATUSES.read(t).whole for t in senses):
         return None
+    if heading == "payment" or (roles.periods and not lines):
+        over = heading != "payment" and roles.purpose == "demand" and "open" in senses.values()
+        out = {t: s for t, s in senses.items() if s == "cancelled" or (s == "closed" and over)}
+        return RowRule(column, out) if out else None
     out = {text: _STATUSES[sense] for text, sense in senses.items() if sense in _STATUSES}
     done = {text: _DONE[sense] for text, sense in senses.items() if sense in _DONE}
     counted_open = bool(roles.amount and roles.amount.is_open)
@@ -241,6 +249,15 @@ def _done_with(
         choices = [[text for text in kept if text not in done], [*kept]]
         raise _which_rows(header, roles, column, [sorted(own) for own in choices])
     return {}
+
+
+def _by_currency(header: Header, roles: Roles, column: int) -> RowRule | None:
+    """Some reports follow each row of quantities with one of their value."""
+    units = (
+        _values(header, None, column) if words.among(header.headings[column], words.UNITS) else ()
+    )
+    money = [text for text in units if key(text) in words.CURRENCIES or text in ("$", "€", "£")]
+    return _rule(column, money, "money") if len(money) < len(units) else None
 
 
 def _by_flag(header: Header, roles: Roles, column: int) -> RowRule | None:

@@ -14,6 +14,8 @@ from templates.reading.roles.model import Wanted
 from templates.reading.vocabulary.headings import as_date, as_quantity
 
 NO_SHEET = "none"
+SEVERAL = "/"
+"""Parts the names of several sheets of orders. No sheet's name can hold it."""
 
 _MAIN = {
     "demand": ("demand", "forecast", "history customer-orders orders items suppliers "),
@@ -104,11 +106,17 @@ def side_sheet(
             unsure = [
                 h
                 for h in found
-                if fit(h, wanted) == 1 and (senses[h.grid.name] == "orders" or _is_due(h))
+                if fit(h, wanted) == 1
+                and (senses[h.grid.name] == "orders" or _may_be_due(h, wanted))
             ]
     if len(headers) > 1 or (unsure and not headers):
         nothing = Choice("--sheet", NO_SHEET, "None of these")
-        choices = [*(_choice(header.grid) for header in headers or unsure), nothing]
+        choices = [_choice(header.grid) for header in headers or unsure]
+        if wanted.lines and len(choices) > 1:
+            choices.append(
+                Choice("--sheet", SEVERAL.join(c.value for c in choices), "All of these")
+            )
+        choices.append(nothing)
         raise Question(f"{book.name}: which sheet has the {_said(wanted)}?", choices)
     return headers[0].grid if headers else None
 
@@ -187,6 +195,17 @@ def party_of(header: Header) -> str:
 def _is_due(header: Header) -> bool:
     dates = (as_date(heading) for heading in header.headings)
     return any(date.sense in ("due", "confirmed", "available") for date in dates if date.sure)
+
+
+def _may_be_due(header: Header, wanted: Wanted) -> bool:
+    """A list of dated quantities, which no heading shows to be past, or to be demand."""
+    try:
+        roles = find_roles(header, wanted, ReadOptions())
+    except FileError:
+        return _is_due(header) or sum(map(header.dated, range(len(header.headings)))) > 1
+    if not roles or not roles.amount or not roles.dates:
+        return False
+    return _is_due(header) or as_quantity(roles.headings[roles.amount.column]).sense != "demand"
 
 
 def _has_figures(grid: Grid) -> bool:

@@ -73,7 +73,7 @@ class Entries:
         self.unreadable: dict[int, int] = {}
         """By row, the column whose text stands in place of the quantity."""
         self.amounts = self._amounts()
-        self.sign, self.warnings = self._sign(options)
+        self.warnings = self._sign(options)
 
     def _when(self) -> list[Any]:
         """Each row's date, put together where its year has a column of its own."""
@@ -196,7 +196,7 @@ class Entries:
                     amounts[k] = rest if own > 0 else 0.0 - rest
         return amounts
 
-    def _sign(self, options: ReadOptions) -> tuple[Any, list[str]]:
+    def _sign(self, options: ReadOptions) -> list[str]:
         rows, back = self.rows, set()
         for rule in (rule for rule in rows.roles.rules if rule.returns):
             back |= {k for k, text in enumerate(rows.texts(rule.column)) if text in rule.returns}
@@ -213,7 +213,7 @@ class Entries:
             self.amounts = signed(self.amounts, sign)
         for k in (k for k in back if type(self.amounts[k]) is float):
             self.amounts[k] = 0.0 - abs(self.amounts[k])
-        return sign, notes
+        return notes
 
     def dated(self, options: ReadOptions) -> Dated | None:
         distinct, codes = codes_of(self.when)

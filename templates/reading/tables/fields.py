@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 from datetime import date
-from typing import Any, Literal
+from typing import Any
 
 from templates.errors import FileError
 from templates.reading.book import is_blank
@@ -59,11 +59,8 @@ def details_of(rows: Rows, numbers: Numbers) -> dict[str, list[Any]]:
     return details
 
 
-def spelling(
-    options: ReadOptions, sign: Literal["plus", "minus", "minus-only"], timeline: Timeline
-) -> ReadOptions:
+def spelling(options: ReadOptions, numbers: Numbers, timeline: Timeline) -> ReadOptions:
     """What the cells have shown, and next week's cells may not."""
-    order = timeline.times.order if timeline.times else None
-    return ReadOptions(
-        sign=None if sign == "plus" else sign, date_order=options.date_order or order
-    )
+    order = options.date_order or (timeline.times.order if timeline.times else None)
+    marks = [("--decimal", numbers.mark)] if numbers.mark else []
+    return ReadOptions(date_order=order).answered(*marks)

@@ -80,7 +80,10 @@ def merged(table: ItemTable, wanted: Wanted) -> ItemTable:
 
 def stock_rows(lines: ItemTable, name: str) -> ItemTable:
     """The rows of a requirements list that state the stock, as an item list."""
-    stock = replace(lines, columns={name: lines.columns["quantity"]}, headings={name: "Stock"})
+    first = [
+        line.quantity if line.slot == 0 or lines.roles.amount else None for line in lines.lines
+    ]
+    stock = replace(lines, columns={name: first}, headings={name: "Stock"})
     return merged(stock, Wanted("items", {name: ("On hand",)}))
 
 

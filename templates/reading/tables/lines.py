@@ -6,7 +6,8 @@ from dataclasses import replace
 from datetime import date
 from typing import Any
 
-from templates.reading.cells.text import text_of
+from templates.errors import FileError
+from templates.reading.cells.text import listed, text_of
 from templates.reading.options import ReadOptions
 from templates.reading.periods.sequence import label_of, span_of
 from templates.reading.periods.timeline import Timeline
@@ -74,7 +75,7 @@ def lines_of_long(header: Header, roles: Roles, wanted: Wanted, options: ReadOpt
     notes = [shape, *(dated.times.notes if dated else ()), *entries.notes, *id_notes, *left_out]
     table = ItemTable(
         grid.name, rows.id_header(), [], [], [], {}, lambda *_: "", rows.ignored(), notes, {}, {},
-        replace(rows.settled(), spelling=spelling(options, entries.sign, timeline)),
+        replace(rows.settled(), spelling=spelling(options, entries.numbers, timeline)),
         timeline, left_out=left_out, flaws=flaws,
     )  # fmt: skip
     return _with_lines(table, lines)
@@ -105,6 +106,31 @@ def lines_of_wide(table: ItemTable) -> ItemTable:
             if cell
         ]
     return _with_lines(table, lines)
+
+
+def together(tables: Sequence[ItemTable]) -> ItemTable:
+    """The lines of several sheets, such as purchase orders and production orders, as one table."""
+    timed = [table.timeline.times for table in tables if table.timeline.labels]
+    if not all(timed) or len({times and (times.unit, times.dated) for times in timed}) > 1:
+        raise FileError(
+            f"{listed([table.sheet for table in tables])} must name their periods alike."
+        )
+    sheet, lines, labels = " + ".join(table.sheet for table in tables), [], list[str]()
+    for table in tables:
+        for line in table.lines:
+            slot = None if line.slot is None else len(labels) + line.slot
+            lines.append(line._replace(cell=f"{table.sheet}!{line.cell}", slot=slot))
+        labels += table.timeline.labels
+    keys = [key for times in timed if times for key in times.keys]
+    merged = replace(
+        tables[0],
+        sheet=sheet,
+        timeline=Timeline(labels, replace(timed[0], keys=keys) if timed and timed[0] else None),
+        notes=[f"{table.sheet}: {note}" for table in tables for note in table.notes],
+        left_out=[f"{table.sheet}: {note}" for table in tables for note in table.left_out],
+        flaws={(sheet, "!".join(place)): cause for t in tables for place, cause in t.flaws.items()},
+    )
+    return _with_lines(merged, lines)
 
 
 def _party(details: dict[str, list[Any]], row: int) -> tuple[str, str]:

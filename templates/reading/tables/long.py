@@ -20,11 +20,13 @@ from templates.reading.periods.timeline import (
     filled_in,
 )
 from templates.reading.roles.header import Header
+from templates.reading.roles.meaning import looks_back
 from templates.reading.roles.model import Roles, Wanted
 from templates.reading.tables.entries import Dated, Entries, codes_of
 from templates.reading.tables.fields import as_dates, details_of, spelling
 from templates.reading.tables.model import Field, ItemTable
 from templates.reading.tables.rows import NO_ID, TOO_LONG
+from templates.reading.vocabulary.headings import as_quantity
 
 _NEAR, _NEAR_IN_HISTORY = 35, 366
 """Days."""
@@ -90,7 +92,7 @@ def read_long(header: Header, roles: Roles, wanted: Wanted, options: ReadOptions
         latest[item[given]] = given
         return [cells[k] for k in latest.tolist()]
 
-    columns, origins = {}, {}
+    columns, origins, issues = {}, {}, as_quantity(header.headings[quantity]).sense == "issued"
     for name, c in roles.known.items():
         if name in wanted.dates:
             given = as_dates(rows, c, options)
@@ -101,6 +103,10 @@ def read_long(header: Header, roles: Roles, wanted: Wanted, options: ReadOptions
             notes += as_shares(header.headings[c], given, rows.column(c))
         columns[name], origins[name], conflicts = _per_item(given, item, len(distinct))
         group = wanted.known.groups[name]
+        if conflicts and group == "opening_stock" and (looks_back(roles) or issues):
+            del columns[name]
+            roles = rows.roles = _without(roles, name, "a running balance, not the stock now")
+            continue
         if conflicts and (
             group in _CHANGING or (name in wanted.texts and wanted.purpose == "history")
         ):
@@ -108,6 +114,7 @@ def read_long(header: Header, roles: Roles, wanted: Wanted, options: ReadOptions
             notes.append(f'Where an item\'s rows differ in "{header.name(c)}", the latest counts.')
         for spoiled, (k, cause) in conflicts.items():
             said = cause.replace("rows differ", f'its rows differ in "{header.name(c)}"')
+            said += ". If that is no opening stock, give --ignore" * (group == "opening_stock")
             if name in wanted.texts:
                 spoil(k, c, said)
             elif isinstance(given[k], str):
@@ -144,7 +151,7 @@ def read_long(header: Header, roles: Roles, wanted: Wanted, options: ReadOptions
         notes=[shape_note, *notes, *entries.notes, *id_notes, *left_out],
         item_notes=rows.id_notes(ids, [kept[k] for k in first.tolist()]),
         headings={name: header.headings[c] for name, c in roles.known.items()},
-        roles=replace(rows.settled(), spelling=spelling(options, entries.sign, timeline)),
+        roles=replace(rows.settled(), spelling=spelling(options, entries.numbers, timeline)),
         timeline=timeline,
         details={name: last_given(own) for name, own in details_of(rows, entries.numbers).items()},
         left_out=left_out,
@@ -152,6 +159,11 @@ def read_long(header: Header, roles: Roles, wanted: Wanted, options: ReadOptions
         bare_ids=bare and [bare[k] for k in first.tolist()],
         within=rows.within(),
     )
+
+
+def _without(roles: Roles, name: str, reason: str) -> Roles:
+    known = {own: c for own, c in roles.known.items() if own != name}
+    return replace(roles, known=known, reasons=roles.reasons | {roles.known[name]: reason})
 
 
 def _periods(

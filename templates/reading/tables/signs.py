@@ -41,7 +41,7 @@ def _found(rows: Rows, series: Sequence[Sequence[Any]]) -> Sign:
         return "minus" if -sum(minus) > sum(plus) else "plus"
     ledger = roles.amount and any(words.among(h, words.RUNNING) for h in roles.headings)
     if roles.amount:
-        many = len(minus) >= max(len(plus), 2) and -sum(minus) >= sum(plus) / 4
+        many = len(minus) >= max(len(plus) / 2, 2) and -sum(minus) >= sum(plus) / 4
     else:
         many = len(minus) > 2 * len(plus) and -sum(minus) > sum(plus)
     if not ledger and not many:

@@ -136,7 +136,7 @@ def read_wide(header: Header, roles: Roles, wanted: Wanted, options: ReadOptions
         left_out=left_out,
         item_notes=item_notes,
         headings={name: header.headings[c] for name, c in placed.items()},
-        roles=replace(rows.settled(), spelling=spelling(options, sign, timeline)),
+        roles=replace(rows.settled(), spelling=spelling(options, numbers, timeline)),
         timeline=timeline,
         details=details_of(rows, numbers),
         flaws={(grid.name, address(k, 0)): cause for k, (cause, _) in spoiled.items()},

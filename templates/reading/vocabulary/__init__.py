@@ -5,6 +5,7 @@ import tomllib
 from collections.abc import Iterable, Mapping, Sequence
 from functools import lru_cache
 from importlib.resources import files
+from itertools import pairwise
 
 from templates.reading.cells.text import folded, key, tokens
 from templates.reading.vocabulary.phrases import Lexicon
@@ -52,6 +53,8 @@ CUSTOMERS = _words(_HEADINGS["customer"])
 DOCUMENTS = _words(_HEADINGS["document"])
 FACTORS = _words(_HEADINGS["factor"])
 OVERDUE = _words(_HEADINGS["overdue"])
+EARLIER = _words(_HEADINGS["earlier"])
+CURRENCIES = _words(_HEADINGS["currencies"])
 PAYABLE = _words(_HEADINGS["payable"])
 RUNNING = _words(_HEADINGS["running"])
 UNITS = _words(_HEADINGS["unit"])
@@ -135,6 +138,12 @@ def among(heading: str, words: Words) -> bool:
 def group_of(heading: str, groups: Mapping[str, Words]) -> str:
     """The name of the group that has this heading, or ""."""
     return next((name for name, words in groups.items() if among(heading, words)), "")
+
+
+def mentions(heading: str, words: Words) -> bool:
+    """Whether one of the heading's words, or two in a row, are among these."""
+    parts = tokens(heading)
+    return not words.isdisjoint([*parts, *map("".join, pairwise(parts))])
 
 
 def is_money(heading: str) -> bool:

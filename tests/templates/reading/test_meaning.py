@@ -104,6 +104,7 @@ def test_the_sheet_is_chosen_by_its_name_or_asked_for():
     assert outcomes(Capacity=one, Notes="Ask Jo") == ("--sheet", [2])
     lines = "Item|Due date|Qty\nBolt|2026-03-02|10"
     assert outcomes(Demand=one, Orders=lines) == ("--sheet", [12, 2])
+    assert outcomes(Demand=one, Open_POs=lines, In_transit=lines) == ("--sheet", [12, 12, 22, 2])
     assert not read(DEMAND, Demand=one, Open_orders=f"Customer|{lines}".replace("\n", "\nA|")).sides
 
 
@@ -133,6 +134,24 @@ def test_a_year_is_known_by_its_figures_and_what_is_overdue_is_owed():
     text = "Item|Ejerc|Mes|Piezas\na|2025|Dic|1\na|2026|Ene|2"
     assert read(DEMAND, S=text).items.periods == ["2025-12", "2026-01"]
     assert read(DEMAND, S="Item|Rückstand|W1|W2\na|5|1|2").items.series == [[6, 2]]
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "Item|Week|D/C|Qty\na|1|H|10\na|2|S|99\na|2|H|20",
+        "Artikel|KW|Zugang|Abgang|Bestand\na|1|99|10|89\na|2||20|69",
+        "Item|Week|Type|Qty\na|1|Receipt|99\na|1|Issue|10\na|2|Issue|20",
+        "Item|Movement type|Week|Qty\na|261 GI for order|1|-10\na|GI for cost center|2|-20",
+        "Item|Unit|W1|W2\na|pcs|10|20\na|EUR|99|99",
+        "Item|Values|W1|W2\na|Sum of Qty|10|20\na|Sum of Amount|99|99",
+        "Item|Status|W1|W2\na|Open|10|20\nb|Closed|7000|0",
+        "Item|State|Week|Qty\na|OK|1|10\na|NY|2|20",
+    ],
+)
+def test_only_what_leaves_the_stock_is_demand(text):
+    table = read(DEMAND, S=text).items
+    assert (by_item(table), table.columns) == ({"a": [10, 20]}, {})
 
 
 def test_ids_that_look_alike():

@@ -60,7 +60,7 @@ def test_the_table_is_read_true_or_an_option_is_asked_for(read, seed):
         given = {}
         while True:
             try:
-                table = read(data, **given)
+                table = read(data, sign="plus", **given)
                 break
             except FileError as error:
                 [flag] = [flag for flag in options if flag in str(error)]
