@@ -10,6 +10,7 @@ from templates.reading.book import Book, Grid, is_blank
 from templates.reading.cells.numbers import is_number
 from templates.reading.cells.text import key, listed
 from templates.reading.options import Answer, Purpose, Question, ReadOptions
+from templates.reading.periods.sequence import OtherOrder
 from templates.reading.roles import sheets
 from templates.reading.roles.header import NoSuchColumn
 from templates.reading.roles.ids import part_of_id
@@ -159,7 +160,7 @@ class Gathering:
                 sheets.named_sheet(own, name) for name in str(options.sheet).split(sheets.SEVERAL)
             ]
             free[:] = [other for other in free if other.name not in {grid.name for grid in grids}]
-            return together([self._read(grid, wanted, options, main) for grid in grids])
+            return together([self._spelled_as_it_is(grid, wanted, options, main) for grid in grids])
         if book := self.files.get(side.sheet):
             grid, notes = sheets.main_sheet(book, wanted, options), book.notes
         elif options.sheet or (grid is None and not (self.is_template and side.sheet == ITEM_LIST)):
@@ -188,12 +189,30 @@ class Gathering:
         ):
             named_alike = replace(options, periods=f"{main.periods[0]}:{main.periods[-1]}")
             options = named_alike if self.options.periods else options
-        table = self._read(grid, wanted, options, main)
+        table = self._spelled_as_it_is(grid, wanted, options, main)
         if wanted.purpose == "items":
             table = merged(table, wanted)
         elif side.by_item and wanted.purpose == "other":
             table = align(table, main)
         return replace(table, notes=[*notes, *table.notes])
+
+    def _spelled_as_it_is(
+        self, grid: Grid, wanted: Wanted, options: ReadOptions, main: ItemTable
+    ) -> ItemTable:
+        """The main table's spelling settles only what this one's own cells leave open."""
+        own = ReadOptions(by_table=self.options.by_table).of(wanted.purpose, main=False)
+        first = replace(options, decimal=own.decimal)
+        try:
+            try:
+                return self._read(grid, wanted, first, main)
+            except Question as question:
+                if question.choices[0].option != "--decimal" or first == options:
+                    raise
+                return self._read(grid, wanted, options, main)
+        except OtherOrder:
+            if own.date_order:
+                raise
+            return self._spelled_as_it_is(grid, wanted, replace(options, date_order=None), main)
 
     def _read(self, grid: Grid, wanted: Wanted, options: ReadOptions, main: ItemTable) -> ItemTable:
         """With those of the spare options, and the main table's id columns, that fit the sheet."""

@@ -45,7 +45,11 @@ class Filled:
     def answers(self, options: ReadOptions) -> ReadOptions:
         """The options that were given and the roles that were found, to read next week's files."""
         main, *others = (table.roles for table in self.tables)
-        found = main.options().answers()
+        spelled = {flag for flag, _ in main.spelling.answers()}  # of this file, not of the others
+        found = [
+            (flag, f"{main.purpose}:{value}" if flag in spelled else value)
+            for flag, value in main.options().answers()
+        ]
         for roles in (roles for roles in others if roles.sheet != main.sheet):
             own = (answer for answer in roles.options().answers() if answer[0] != "--id-column")
             found += [(flag, f"{roles.purpose}:{value}") for flag, value in own]

@@ -57,6 +57,7 @@ _TABLES = {name: name for name in get_args(Purpose)} | {
     "sales": "history",
     "receipts": "open-orders",
 }
+_SPELLING = ("--decimal", "--date-order")
 _FORMAT = 1
 
 T = TypeVar("T")
@@ -139,7 +140,8 @@ class ReadOptions:
             return flag, table, re.split("!?=", own)[0].strip().casefold() if named else ""
 
         said = {topic(*answer) for answer in self.answers()}
-        kept = [answer for answer in saved.answers() if topic(*answer) not in said]
+        everywhere = {flag for flag, table, _ in said if not table and flag in _SPELLING}
+        kept = [a for a in saved.answers() if topic(*a) not in said and a[0] not in everywhere]
         return ReadOptions().answered(*kept, *self.answers())
 
     def of(self, purpose: Purpose, main: bool) -> "ReadOptions":

@@ -34,6 +34,10 @@ class Times:
     """For periods that are numbered within each year, but have no known dates."""
 
 
+class OtherOrder(FileError):
+    """A date does not read in the order that was given."""
+
+
 class UnclearOrder(Question):
     """Every date reads with the day first and with the month first."""
 
@@ -117,11 +121,13 @@ def resolve_days(stamps: Sequence[Stamp], quote: Quote, order: Order | None) -> 
 
     def times(way: Order, reason: str) -> Times:
         note = f"Dates are read with the {'day' if way == 'dmy' else 'month'} first{reason}."
-        return Times("day", read[way], True, way, [note])
+        # Dates with points have the day first in any country, and say nothing of other dates.
+        usual = way == "dmy" and all(stamps[k].spelling == "." for k in slashed)
+        return Times("day", read[way], True, None if usual else way, [note])
 
     if order:
         if 0 in read[order]:
-            raise FileError(f"{quote(read[order].index(0))} is no date with --date-order {order}.")
+            raise OtherOrder(f"{quote(read[order].index(0))} is no date with --date-order {order}.")
         return times(order, "")
     spans = {way: max(days) - min(days) for way, days in read.items() if 0 not in days}
     if "ymd" in spans and all(10 * spans["ymd"] < spans[way] for way in spans if way != "ymd"):

@@ -29,6 +29,7 @@ def find_roles(header: Header, wanted: Wanted, options: ReadOptions) -> Roles | 
     """None if a table over time turns out to have no periods and no dates under its header."""
     grid, headings = header.grid, header.headings
     roles = Roles(wanted.purpose, grid.name, header.row, headings, grid.left)
+    roles.labels = {name: own[0] for name, own in wanted.columns.items() if own}
     for name in options.ignore:
         roles.reasons |= dict.fromkeys(header.require(name, "--ignore"), "--ignore says so")
     roles.ids = [header.require(name, "--id-column")[0] for name in options.id_columns]

@@ -104,6 +104,8 @@ class Roles:
     qualifiers: list[int] = field(default_factory=list)
     """Columns that join the id if they tell rows of one id apart."""
     known: dict[str, int] = field(default_factory=dict)
+    labels: dict[str, str] = field(default_factory=dict)
+    """What a planner calls each of `known`."""
     details: dict[str, int] = field(default_factory=dict)
     """Description, supplier, unit and price, which reports show."""
     periods: PeriodColumns | None = None
@@ -143,7 +145,12 @@ class Roles:
         roles = {rule.column: "chooses the rows" for rule in self.rules}
         roles |= dict.fromkeys(self.periods.columns if self.periods else (), "period")
         roles |= dict.fromkeys(self.items_across, "an item's quantities")
-        roles |= {c: name.replace("_", " ") for name, c in self.known.items()}
+        roles |= {c: self.labels.get(name, name).lower() for name, c in self.known.items()}
+        if self.purpose in (
+            "history",
+            "items",
+        ):  # plans from these go by their prices and suppliers
+            roles = {c: name for name, c in self.details.items()} | roles
         roles |= dict.fromkeys(self.date_parts, "part of the date")
         roles |= dict.fromkeys(self.dates[1:], "date, where the first is blank")
         roles |= dict.fromkeys(self.dates[:1], "date")

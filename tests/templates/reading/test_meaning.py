@@ -238,6 +238,15 @@ def test_the_tables_of_a_week_in_one_book_in_files_and_without_names():
     check_week(read_input(WEEKLY, sales, ReadOptions(), loose=loose))
 
 
+def test_each_file_has_its_own_order_of_day_and_month():
+    sales = book(S="Item|Date|Qty\na|30/11/2026|1,5\na|07/12/2026|1")
+    orders = book(S="Item|Due date|Qty\na|12/16/2026|2.5\na|12/11/2026|1")
+    filled = read_input(WEEKLY, sales, ReadOptions(), {"Open orders": orders})
+    again = read_input(WEEKLY, sales, filled.answers(ReadOptions()), {"Open orders": orders})
+    for lines in (filled.sides["Open orders"].lines, again.sides["Open orders"].lines):
+        assert [(line.quantity, line.due.day) for line in lines] == [(2.5, 16), (1, 11)]
+
+
 def test_an_option_finds_the_table_that_has_its_column():
     sheets = {
         "Demand": WIDE.format(1),
