@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Iterator, Mapping, Sequence
+from decimal import ROUND_HALF_UP, Decimal, localcontext
 
 from openpyxl import Workbook
 from openpyxl.formatting.rule import Rule
@@ -23,7 +24,7 @@ from templates.layouts.sheet import (
 )
 from templates.reading.book import column_letters
 from templates.reports.looks import number_format
-from templates.reports.model import Fact, shown
+from templates.reports.model import Fact
 from templates.workbook import text_lines
 
 CHECK_SHEET = f"{LIVE_SHEET} check"
@@ -130,7 +131,8 @@ def _total(layout: Layout, fact: Fact | None) -> Formula | None:
     if fact is None:
         return None
     figure = f'IFERROR(FIXED(INDEX({_call(layout, fact.key)},1,1),2),"unknown")'
-    value = "unknown" if fact.value is None else shown(fact.value, "money")
+    with localcontext(rounding=ROUND_HALF_UP):  # as FIXED rounds
+        value = "unknown" if fact.value is None else f"{Decimal(f'{fact.value:.15g}'):,.2f}"
     return Formula(f'="{fact.label}: "&{figure}', f"{fact.label}: {value}")
 
 

@@ -74,6 +74,7 @@ class Planned:
             return [line.strip() for line in str(self.outcome).splitlines()]
         lines = [str(Remark(*row[:4])) for row in self.tables()["attention"].rows]
         notes = [note for note in self.left_out if not any(note in line for line in lines)]
+        notes += [f"Assumed. {text}" for text in self.outcome.assumed]
         if ignored := ", ".join(self.outcome.ignored):
             notes.append(f"Columns not used: {ignored}")
         return [*lines, *(note if lines else f"OK. {note}" for note in notes)] or ["OK"]
