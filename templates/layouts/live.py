@@ -84,7 +84,10 @@ def live_sheets(
     workbook: Workbook, layout: Layout, live: Live, sizes: Sequence[tuple[int, int]]
 ) -> list[Sheet]:
     """`sizes` are the rows and columns that each of the layout's sheets fills."""
-    titles = [LIVE_SHEET, *(f"{LIVE_SHEET} {each.title.lower()}"[:31] for each in live.tables[1:])]
+    titles = [
+        LIVE_SHEET,
+        *(f"{LIVE_SHEET} {_within_text(each.title)}"[:31] for each in live.tables[1:]),
+    ]
     why = Shown("why", "What needs attention", [[line] for line in live.why])
     results = dict(zip([*titles, CHECK_SHEET], [*live.tables, why], strict=True))
     first = TOP + len(layout.tables) + 3  # the row from which the results' sizes are listed
@@ -94,7 +97,7 @@ def live_sheets(
         sheets.append(sheet := Sheet(workbook, name))
         sheet.sheet.sheet_properties.tabColor = "FF3C9D6B"
         looks = _check_columns(sheet) if result is why else _columns(sheet, result)
-        sheet.add([(f"Live: {result.title.lower()}", HEADING)], 22)
+        sheet.add([(f"Live: {_within_text(result.title)}", HEADING)], 22)
         sheet.add([(_NOTE, QUIET)])
         for line, look in ((total, Look(bold=True)), (check, PLAIN)):
             if line and result is not why:  # each call carries all the inputs to Python again
@@ -110,6 +113,10 @@ def live_sheets(
         else:
             _result_rows(sheet, rows, looks)
     return sheets
+
+
+def _within_text(title: str) -> str:
+    return title if title[:2].isupper() else title[:1].lower() + title[1:]
 
 
 def _call(layout: Layout, output: str) -> str:
@@ -224,7 +231,7 @@ def _columns(sheet: Sheet, result: Shown) -> list[Look]:
             area = f"A{TOP + 1}:{column_letters(count + 20)}{LAST_ROW}"
             sheet.sheet.conditional_formatting.add(area, rule)
     sheet.sheet.freeze_panes = f"B{TOP + 1}"
-    sheet.print_across(count)
+    sheet.print_table(TOP, count)
     return looks
 
 

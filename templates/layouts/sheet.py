@@ -78,8 +78,9 @@ class Sheet:
         column.width = width + 0.7  # a stored width includes the cell's margins
         self._dress(column, look)
 
-    def print_across(self, columns: int) -> None:
-        """As many pages wide as keeps so many columns legible."""
+    def print_table(self, header: int, columns: int) -> None:
+        """As many pages wide as keeps it legible, each with the header and the first column."""
+        self.sheet.print_title_rows, self.sheet.print_title_cols = f"{header}:{header}", "A:A"
         self.sheet.page_setup.fitToWidth = ceil(columns / _COLUMNS_ON_A_PAGE)
 
     def add(

@@ -203,7 +203,7 @@ def _table_sheet(workbook: Workbook, table: TableLayout, cells: Cells) -> Sheet:
         _validate(sheet, _below_header(first, last), table.series)
         lines = max(lines, text_lines(helps[first], 80))
     sheet.sheet.freeze_panes = f"B{_HEADER_ROW + 1}"
-    sheet.print_across(len(header))
+    sheet.print_table(_HEADER_ROW, len(header))
     sheet.add([(title[0], HEADING)], 22, HEADING)
     sheet.add([(help, _HELP) for help in helps], 6 + 12 * lines, _HELP)
     is_text = [look.shown == "@" for look in looks]

@@ -91,7 +91,7 @@ def _placed(
     rows = [
         [*cells, *over_time]
         for *cells, over_time in zip(found.ids, *columns, series, strict=True)
-        if not table.by_item or any(over_time)
+        if not table.by_item or any(cell is not None for cell in over_time)
     ]
     return replace(table, columns=tuple(fields)), rows
 

@@ -122,6 +122,14 @@ def test_transactions_stay_lines_so_that_a_part_week_is_still_known(tmp_path):
     assert {row[1] for row in rows_of(tmp_path / "t.xlsx", "Live")[6:]} == {"007", "Nut"}
 
 
+def test_a_row_of_zeros_is_no_empty_row(template):
+    def forbid(workbook):
+        workbook["Fixed orders"]["A4"], workbook["Fixed orders"]["B4"] = "Hinge S", 0
+
+    path, _ = filled_from("purchase", template("purchase", forbid))
+    assert rows_of(path, "Fixed orders")[3][:3] == ["Hinge S", 0, None]
+
+
 def test_it_is_said_if_the_template_plans_otherwise(tmp_path):
     header = "Item,Setup cost,Unit cost,Price,Holding rate,Week 1,Week 2"
     source = csv_file(tmp_path, header, "Bolt,50,1,100,2%,90,120")

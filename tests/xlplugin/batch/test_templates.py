@@ -249,7 +249,9 @@ def test_templates_of_every_released_format_still_run(path):
     outcome = run_book(Book(path.name, [Grid(*sheet) for sheet in stored["sheets"].items()]))
     assert not outcome.failures
     assert not outcome.ignored
-    assert fact(outcome, "cost") == pytest.approx(stored["cost"], rel=1e-4)
+    # What rests on a forecast may change as the forecasts get better.
+    figure = "cost" if "cost" in stored else "items"
+    assert fact(outcome, figure) == pytest.approx(stored[figure], rel=1e-4)
 
 
 def test_every_template_of_this_format_is_stored():
