@@ -185,7 +185,8 @@ def solve_call(
     except CallFault as error:
         answer = Answer(function, Frame(1), _NOTHING, failure=error.fault)
     else:
-        answer = _solve_usable(function, inputs, solve)
+        small = inputs.frame.items * inputs.frame.periods < function.quick_cells
+        answer = _solve_usable(function, inputs, attempt if small and not table else solve)
     if not skipped:
         return answer
     answer.faults.update({item: skipped.placed(fault) for item, fault in answer.faults.items()})

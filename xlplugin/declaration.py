@@ -48,6 +48,8 @@ class Declaration(Generic[Result]):
     """Where a table of its own has rows for each item: whose each row is."""
     view: Callable[[Result, str | None], Rows] | None = None
     """Gives every output, `"why"` too, where the outputs are known only from the result."""
+    quick_cells: int = 0
+    """With fewer items × periods it is exact, and so quick that keeping its solve would not pay."""
     reports_progress: bool = False
     """`solve` also takes `progress`."""
 

@@ -217,6 +217,6 @@ def test_every_function_with_prices_points_out_a_gap(name):
     function = all_functions()[name]
     cells = dict(function.example.cells)
     prices = [2] * np.shape(cells["demand"])[-1]
-    assert "count as free" not in function.explain(**cells, unit_cost=prices)[0]
+    assert "count as free" not in function.explain(**cells | {"unit_cost": prices})[0]
     prices[1] = None
-    assert "blank or 0 in period 2" in function.explain(**cells, unit_cost=prices)[0]
+    assert "blank or 0 in period 2" in function.explain(**cells | {"unit_cost": prices})[0]

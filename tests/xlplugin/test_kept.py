@@ -13,10 +13,11 @@ import pytest
 from engine.errors import TimeLimitError
 from xlplugin import kept
 from xlplugin.cells.outputs import Output, Scope
-from xlplugin.functions import CLSP_PLAN, WW_PLAN, all_functions
+from xlplugin.functions import CLSP_PLAN, EOQ_QTY, all_functions
 from xlplugin.kept.fingerprints import fingerprint
 from xlplugin.kept.store import Entry, Store, size_of
 
+WW_PLAN = replace(all_functions()["WW_PLAN"], quick_cells=0)
 MB = 2**20
 DEMAND = [[25, 25, 75], [20, None, 25]]
 
@@ -28,7 +29,7 @@ def counted(function, solve=None):
         solves.append(values)
         return (solve or function.solve)(**values)
 
-    return replace(function, solve=counting), solves
+    return replace(function, solve=counting, quick_cells=0), solves
 
 
 @pytest.fixture
@@ -95,7 +96,7 @@ def test_a_quick_solve_stays_once_an_output_has_searched_for_its_bound(clock):
     lazy = replace(WW_PLAN, solve=lambda **_: Lazy(), outputs=outputs, default=("bound",))
     assert lazy(1, 1, 1) == [[10]]
     for cost in range(50):
-        WW_PLAN([1, 2], cost, 1)
+        EOQ_QTY(50, cost, 1)
     assert lazy(1, 1, 1) == [[10]]
 
 
@@ -108,7 +109,7 @@ def test_a_search_with_a_tiny_time_limit_is_kept_too(clock):
     for _ in range(2):
         plan(DEMAND, 0, 1, 1, 15, 100, time_limit=0.001)
         for cost in range(50):
-            WW_PLAN([1, 2], cost, 1)
+            EOQ_QTY(50, cost, 1)
     assert len(solves) == 1
 
 

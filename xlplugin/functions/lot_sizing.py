@@ -90,6 +90,7 @@ def _method(name: str, summary: str, orders: list[float]) -> WorksheetFunction[P
         default=("orders",),
         example=Example(_DATA, [[*orders]]),
         notes=Planned.notes,
+        quick_cells=500,
         reports_progress=True,
     )
 
