@@ -25,8 +25,9 @@ _MARGIN = 5
 
 _ANNEALED_ITEMS, _ANNEALED_PERIODS = 30, 32
 _REPAIRS = 3
-_ASTRAY = 0.15
-"""How much dearer a plan may be and still be worked on, as a share of the best plan's gap."""
+_STEPS = 15
+_UPHILL, _ASTRAY = 0.06, 0.25
+"""As shares of `_room`: what a step may add on average, and where a plan is given up."""
 
 
 def fix_and_optimise(search: Search, good_enough: float, sizes: tuple[int, float]) -> None:
@@ -53,7 +54,8 @@ def explore(search: Search, good_enough: float, patience: int, *, polish: bool =
     """Anneal afresh until that has brought nothing so many times in a row.
 
     With few items, a plan can settle into a rhythm that no improving change will break. With
-    `polish`, a plan that comes close to the best is improved before it is judged.
+    `polish`, a plan that comes close to the best is improved before it is judged, and each run is
+    followed by a walk from the best plan.
     """
     problem, rng, fruitless = search.problem, search.rng, 0
     if problem.items > MANY_ITEMS:
@@ -66,7 +68,7 @@ def explore(search: Search, good_enough: float, patience: int, *, polish: bool =
         before, width = search.best, min(problem.periods, _ANNEALED_PERIODS)
         first = int(np.clip(rng.integers(problem.periods) - width // 2, 0, problem.periods - width))
         items, left = search.promising_items(before, _ANNEALED_ITEMS), search.deadline.remaining
-        stiffness = search.stiffness * rng.lognormal(0, 0.2)
+        stiffness = search.stiffness * rng.lognormal(0, 0.5 if polish else 0.2)
         found = search.anneal(items, slice(first, first + width), stiffness)
         search.annealing_time = left - search.deadline.remaining
         for candidate in found:
@@ -74,8 +76,10 @@ def explore(search: Search, good_enough: float, patience: int, *, polish: bool =
         if found:
             # The best plans come from the softest charge for crowding under which they still fit.
             fits = any(candidate.feasible for candidate in found)
-            search.stiffness = float(np.clip(search.stiffness * (0.85 if fits else 1.3), 0.5, 20))
+            search.stiffness = float(np.clip(search.stiffness * (0.85 if fits else 1.3), 1, 20))
             _follow_up(search, found, good_enough, polish)
+        if polish and search.best.feasible:
+            _wander(search, good_enough)
         fruitless = fruitless + 1 if search.best is before else 0
 
 
@@ -85,7 +89,7 @@ def _follow_up(search: Search, found: list[Candidate], good_enough: float, polis
     walker = search.branch(min(found, key=lambda each: each.cost + price * each.excess))
     ceiling = search.best.cost if search.best.feasible else np.inf
     if polish:
-        ceiling += _ASTRAY * (ceiling - search.relaxation.priced.bound)
+        ceiling += _ASTRAY * _room(search)
     if not walker.best.feasible and walker.best.cost < ceiling:
         search.fit(walker.best.plan.orders)
     for _ in range(_REPAIRS):
@@ -94,6 +98,41 @@ def _follow_up(search: Search, found: list[Candidate], good_enough: float, polis
     if polish and walker.best.feasible and walker.best.cost < ceiling:
         fix_and_optimise(walker, good_enough, (FIRST_SIZE, FIRST_SIZE))
     search.offer(walker.best)
+
+
+def _wander(search: Search, good_enough: float) -> None:
+    """Walk on from the best plan, through dearer ones too."""
+    walker = search.branch(search.best)
+    for _ in range(_STEPS):
+        astray = walker.best.cost > search.best.cost + _ASTRAY * _room(search)
+        if search.within(good_enough) or astray:
+            return
+        search.tick()
+        _step(walker, search)
+
+
+def _step(walker: Search, search: Search) -> None:
+    """Reverse one doubtful setup, replan round it, and go on from there unless much dearer."""
+    rng = search.rng
+    block = _neighbourhood(walker, search.undecided()[1], FIRST_SIZE)
+    if not block.free.any():
+        return
+    doubt = _doubt(walker, block.items, block.periods) + 0.1 * search.problem.typical_cost
+    lottery = np.where(block.free, doubt * rng.exponential(size=doubt.shape), np.inf)
+    cell = np.unravel_index(lottery.argmin(), lottery.shape)
+    block.free[cell] = False
+    block.fixed[cell] = walker.best.plan.orders[block.items, block.periods][cell] == 0
+    allowance = _UPHILL * _room(search) * rng.exponential()
+    limit = walker.best.cost + allowance
+    found = walker.reoptimise(block, _NODES // 2, allowance)
+    if found is not None and found.feasible and found.cost < limit:
+        walker.best = found
+        search.offer(found)
+
+
+def _room(search: Search) -> float:
+    """The best cost less the Lagrangian bound: the scale on which plans differ."""
+    return search.best.cost - search.relaxation.priced.bound
 
 
 def _doubt(search: Search, items: Ints, periods: slice) -> Floats:

@@ -206,7 +206,7 @@ def _cut_at_root(search: Search, good_enough: float) -> float:
 
 
 def _better_plans(search: Search, good_enough: float, *, provable: bool, whole: bool) -> None:
-    with search.share(0.6):
+    with search.share(0.4):
         explore(search, good_enough, _PATIENCE)
     fix_and_optimise(search, good_enough, (FIRST_SIZE, 1.5 * FIRST_SIZE))
     if provable:
