@@ -207,9 +207,11 @@ def align(table: ItemTable, like: ItemTable) -> ItemTable:
             missing += [name] * any(cells)
             continue
         sources.setdefault((rows[0], None), (k, None))
-        for t in (t for t, cell in enumerate(cells) if cell):
+        for t in (t for t, cell in enumerate(cells) if cell is not None):
             place = periods[t]
             if place is None or not 0 <= place < len(like.periods):
+                if not cells[t]:
+                    continue
                 raise FileError(
                     f"{table.sheet}, cell {table.address(k, t)}: {table.periods[t]} is not one of "
                     f"the periods of {like.sheet}, {like.periods[0]} to {like.periods[-1]}. "

@@ -128,6 +128,7 @@ def test_a_row_of_zeros_is_no_empty_row(template):
 
     path, _ = filled_from("purchase", template("purchase", forbid))
     assert rows_of(path, "Fixed orders")[3][:3] == ["Hinge S", 0, None]
+    assert table(run(path), "plan").rows[0][:2] == ["Hinge S", 0]
 
 
 def test_it_is_said_if_the_template_plans_otherwise(tmp_path):
