@@ -1,6 +1,5 @@
 """The search for wheels whose runs are unevenly spaced, which pays on a crowded machine."""
 
-from operator import attrgetter
 from typing import NamedTuple
 
 import numpy as np
@@ -10,7 +9,7 @@ from engine.coordinated.cyclic_schedule.packing import first_starts, pack
 from engine.coordinated.cyclic_schedule.problem import Machine
 from engine.coordinated.cyclic_schedule.schedule import Wheel, periods_in_repeat, run_count, runs_of
 from engine.coordinated.cyclic_schedule.timing import retimed, spacing_cost, without_overlap
-from engine.evidence import Deadline
+from engine.evidence import OPTIMAL_GAP, Deadline
 
 _WORTHWHILE = 1e-3
 """Even spacing is easier to run, so it is given up only for this share of the cost or more."""
@@ -25,7 +24,6 @@ _OVERHEAD = 1500
 """What a batch of layouts counts for beyond its runs."""
 _STARTS = 12
 _KICKS = 30
-_cost = attrgetter("cost")
 
 
 class _Layout(NamedTuple):
@@ -35,6 +33,11 @@ class _Layout(NamedTuple):
     """Where in its cycle, from 0 to 1, each item would like the middle of its run."""
     stretch: float
     """The basic period, over the one that would be best with even spacing."""
+
+
+def _cost(layout: _Layout) -> float:
+    """To ten digits, so that rounding, which differs between systems, settles no tie."""
+    return float(f"{layout.cost:.9e}")
 
 
 class _Search:
@@ -72,7 +75,8 @@ class _Search:
     def costed(self, multiples: Ints, phases: Floats, stretch: float) -> _Layout:
         """The cheapest among rows of phases."""
         costs = self.lay_out(multiples, phases, stretch)[0]
-        return _Layout(float(costs.min()), multiples, phases[costs.argmin()], stretch)
+        first = np.argmax(costs <= costs.min() * (1 + OPTIMAL_GAP))
+        return _Layout(float(costs[first]), multiples, phases[first], stretch)
 
     def wheel(self, layout: _Layout) -> Wheel:
         multiples = layout.multiples // np.gcd.reduce(layout.multiples)
@@ -165,6 +169,6 @@ def best_uneven(machine: Machine, even: Wheel, seeds: list[Ints], deadline: Dead
     best = even
     for layout in sorted(found, key=_cost)[: max(2, min(12, 500 // machine.items))]:
         wheel = retimed(machine, search.wheel(layout), deadline)
-        if wheel.cost < min(target, best.cost):
+        if wheel.cost < min(target, best.cost * (1 - OPTIMAL_GAP)):
             best = wheel
     return best
