@@ -125,9 +125,10 @@ def _shortfall(result: PurchaseResult, item: int) -> str:
         "fixed_orders": not np.isnan(problem.fixed_orders[item, released]).all(),
         "max_order": problem.free[item, released].any(),
     }
+    first = int((missing > 0).argmax())
+    when = f"in period {last + 1}" if first == last else f"from period {first + 1} to {last + 1}"
     return (
-        f"{what} up to {missing.max():.10g} from period {(missing > 0).argmax() + 1} to period "
-        f"{last + 1}, which no order can prevent because of "
+        f"{what} up to {missing.max():.10g} {when}, which no order can prevent because of "
         f"{' and '.join(name for name, binds in causes.items() if binds)}"
         + (": the wait is not costed" if short.any() else "")
     )

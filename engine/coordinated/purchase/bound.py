@@ -12,7 +12,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from engine.arrays import Bools, Floats, chunks
+from engine.arrays import Floats, chunks
 from engine.coordinated.purchase.calendar import Calendar, Calendars
 from engine.coordinated.purchase.evaluation import trucks_for
 from engine.coordinated.purchase.exact import exactly
@@ -55,20 +55,13 @@ def shares(lines: Lines, joint_cost: float) -> Floats:
 
 
 class Point(NamedTuple):
-    """Charges, and the supplier's answer to them."""
+    """Charges, and the supplier's and the items' answers to them."""
 
     charges: Floats
     bound: float
     """True only if the ladder is exact."""
     calendar: Calendar
-
-    @property
-    def placed(self) -> Bools:
-        return np.asarray(self.calendar.placed.any(axis=1))
-
-    @property
-    def trucks(self) -> Floats | None:
-        return self.calendar.trucks.sum(axis=1) if self.calendar.trucks.any() else None
+    orders: Floats
 
 
 class Relaxation:
@@ -77,15 +70,17 @@ class Relaxation:
     That keeps a single truck from meeting the minimum value only on average with larger orders.
     """
 
-    def __init__(self, lines: Lines, plan: Floats) -> None:
-        """A good `plan` sets the scale of the steps."""
-        terms, self.calendars = lines.terms, Calendars(lines)
+    def __init__(
+        self, lines: Lines, plan: Floats, *, two_kinds: bool = False, given: Calendar | None = None
+    ) -> None:
+        """A good `plan` sets the scale of the steps. A `given` calendar is the only one."""
+        terms, self.calendars, self.given = lines.terms, Calendars(lines), given
         value, load, placed = lines.totals(plan)
         usual = trucks_for(load[placed], terms.capacity).mean()
-        two_kinds = self.calendars.counts_trucks and usual <= 4 and lines.least.size < 30_000
+        two_kinds &= self.calendars.counts_trucks and bool(usual <= 4)
         self.splits = np.array([max(1, ceil(usual) - 1)] * int(two_kinds), dtype=np.intp)
         self.kinds = kinds = len(self.splits) + 1
-        self.whole, self.ladder = lines, Ladder(lines, plan, kinds)
+        self.ladder = Ladder(lines, plan, kinds)
         self.lines = split = self.ladder.lines
         self.hurried = False
 
@@ -101,6 +96,9 @@ class Relaxation:
         # Neither a unit that is left over nor one more truck may earn money.
         self.highest = np.full(self.start.shape, np.inf)
         self.highest[_VALUE], self.highest[_LOAD, kinds - 1 :: kinds] = 1 - 1e-9, toll
+        if given is not None:
+            self.steps[_ITEMS:] = self.start[_ITEMS:] = self.start[_LOAD] = 0.0
+            self.highest[_LOAD] = np.inf
 
     @property
     def pace(self) -> float:
@@ -119,7 +117,7 @@ class Relaxation:
         for turn in count(1):
             priced, calendar = self._priced(charges)
             orders, costs = self.ladder.cheapest(priced)
-            yield Point(charges, costs.sum() + calendar.cost + priced.constant, calendar)
+            yield Point(charges, costs.sum() + calendar.cost + priced.constant, calendar, orders)
             done += 1 / max(rounds, 1)
             if (late := 1.25 * (0.8 - deadline.remaining / deadline.seconds) + 0.01) > done:
                 done, self.hurried = late, True
@@ -152,11 +150,6 @@ class Relaxation:
             costs[unsure] = Ladder(relaxed(priced.take(np.flatnonzero(unsure)))).cheapest()[1]
         return float(costs.sum()) + calendar.cost + priced.constant
 
-    def charged(self, point: Point) -> Lines:
-        """The lines with the charges on value and load of the orders in the point's calendar."""
-        column = self.kinds * np.arange(len(point.placed)) + point.calendar.placed.argmax(axis=1)
-        return _charged(self.whole, point.charges[:, column])
-
     def _priced(self, charges: Floats) -> tuple[Lines, Calendar]:
         """The items' problem at these charges, and the supplier's answer to them."""
         lines, terms = self.lines, self.lines.terms
@@ -164,9 +157,15 @@ class Relaxation:
         order = terms.joint - charges[_ITEMS:].sum(axis=0)
         order += refund * (terms.min_value - terms.value) + toll * terms.load
         truck = (terms.truck_cost - toll * terms.capacity).reshape(-1, self.kinds)
-        truck[:, -1] = np.maximum(truck[:, -1], 0.0)
-        calendar = self.calendars.cheapest(order.reshape(truck.shape), truck, self.splits)
-        return replace(_charged(lines, charges), setup=lines.setup + charges[_ITEMS:]), calendar
+        if self.given is not None:
+            calendar = self.given._replace(
+                cost=float(order.sum() + (truck * self.given.trucks).sum())
+            )
+        else:
+            truck[:, -1] = np.maximum(truck[:, -1], 0.0)
+            calendar = self.calendars.cheapest(order.reshape(truck.shape), truck, self.splits)
+        price = lines.price * (1 - refund)[:, None] + (lines.weight[:, None] * toll)[:, :, None]
+        return replace(lines, price=price, setup=lines.setup + charges[_ITEMS:]), calendar
 
     def _slope(self, orders: Floats, calendar: Calendar) -> Floats:
         """By how much the items and the calendar disagree."""
@@ -176,8 +175,3 @@ class Relaxation:
         lacking = (terms.min_value - terms.value) * placed - value
         over = load - terms.capacity * calendar.trucks.ravel()
         return np.vstack([lacking, over, (orders > 0) - placed])
-
-
-def _charged(lines: Lines, charges: Floats) -> Lines:
-    toll = lines.weight[:, None] * charges[_LOAD]
-    return replace(lines, price=lines.price * (1 - charges[_VALUE])[:, None] + toll[:, :, None])

@@ -70,7 +70,7 @@ def out_of_reach(lines: Lines) -> InfeasibleError | None:
     value = worth[slot] if terms.forced[slot] else worth[: slot + 1].max()
     why = "no unit_cost is given"
     if lines.price.any():
-        why = f"{_ceilings(lines)} let it be worth at most {value:.10g}"
+        why = f"with {_ceilings(lines)} it can be worth at most {value:.10g}"
     return InfeasibleError(
         f"is {terms.min_value:.10g}, but an order is needed by period {terms.period[slot] + 1}, "
         f"and {why}",

@@ -4,6 +4,8 @@ Items take whole lots from a table. The supplier's terms are met in the aggregat
 value and load forward at the average rate of the items that are cheapest to hold.
 """
 
+from dataclasses import replace
+
 import numpy as np
 
 from engine.arrays import Bools, Floats, Ints, chunks
@@ -18,7 +20,7 @@ _LOTS = 1_000_000
 class Shifting:
     """What it costs to buy a share of an order one period sooner, if the cheapest goes first."""
 
-    def __init__(self, lines: Lines, measure: Floats) -> None:
+    def __init__(self, lines: Lines, measure: Floats, price: Floats) -> None:
         """`measure` is each item's value or load per unit."""
         span = lines.terms.period[-1] + 1 - lines.terms.period[0]
         rate, amount = lines.carry.sum(axis=1) / span, lines.least[:, -1] * measure
@@ -27,10 +29,17 @@ class Shifting:
         total = amount[some].sum() or 1.0
         self.share = np.append(0.0, amount[some].cumsum() / total)
         self.rate = np.append(0.0, (rate * lines.least[:, -1])[some].cumsum() / total)
+        self.worth = np.append(0.0, (price * lines.least[:, -1])[some].cumsum() / total)
 
     def cost(self, moved: Floats, among: Floats) -> Floats:
+        return self._along(self.rate, moved, among)
+
+    def value(self, moved: Floats, among: Floats) -> Floats:
+        return self._along(self.worth, moved, among)
+
+    def _along(self, curve: Floats, moved: Floats, among: Floats) -> Floats:
         among = np.maximum(np.maximum(among, moved), 1e-300)
-        return among * np.interp(moved / among, self.share, self.rate)
+        return among * np.interp(moved / among, self.share, curve)
 
 
 class Estimate:
@@ -39,12 +48,16 @@ class Estimate:
         self.lines = lines
         slots = lines.shape[1]
         price = lines.paid(alone).mean(axis=1)
-        self.by_value, self.by_load = Shifting(lines, price), Shifting(lines, lines.weight)
+        self.by_value, self.by_load = (Shifting(lines, by, price) for by in (price, lines.weight))
         most = max(4, min(sample, _LOTS // (slots + 1) ** 2))
         picked, times = _sample(lines.own_costs(alone), most)
         self.lots = _lots(lines.take(picked)) * times
-        self.value = lines.so_far(price, lines.terms.value)
-        self.load = lines.so_far(lines.weight, lines.terms.load)
+        # Neither the first line of an item nor its last is below its minimum.
+        least = np.where(lines.least > 0, np.maximum(lines.least, lines.start[:, :1]), 0.0)
+        last = (least > 0) & (least[:, -1:] - least < lines.start[:, :1])
+        likely = replace(lines, least=np.where(last, least[:, -1:], least))
+        self.value = likely.so_far(price, lines.terms.value)
+        self.load = likely.so_far(lines.weight, lines.terms.load)
         self.period = np.append(lines.terms.period, lines.terms.period[-1] + 1)
         self.furthest = np.append(lines.furthest, slots)
         self.capped = lines.take(np.flatnonzero(lines.largest < lines.least[:, -1])[:sample])
@@ -59,10 +72,11 @@ class Estimate:
         for run in chunks(count, width * self.lots.shape[2], 1 << 17):
             costs[run] += self._items(at[run])
         gaps = np.diff(self.period[at], axis=1)
+        value = np.diff(self.value[at], axis=1)
         if lines.terms.min_value:
-            costs += self._top_ups(np.diff(self.value[at], axis=1), gaps)
+            costs += self._top_ups(value, gaps)
         if lines.terms.capacity:
-            costs += self.loading(np.diff(self.load[at], axis=1), gaps)[0]
+            costs += self.loading(np.diff(self.load[at], axis=1), value, gaps)[0]
         barred = (at[:, 0] > lines.due) | (lines.terms.forced & ~patterns).any(axis=1)
         barred |= (at[:, 1:] > self.furthest[at[:, :-1]]).any(axis=1)
         if self.capped.shape[0]:
@@ -86,13 +100,18 @@ class Estimate:
         held = self.by_value.cost(lacking, np.roll(value, -1, axis=1)) * gaps
         return held.sum(axis=1) + lacking[:, -1]
 
-    def loading(self, load: Floats, gaps: Ints, dearer: float = 1.0) -> tuple[Floats, Floats]:
+    def loading(
+        self, load: Floats, value: Floats, gaps: Ints, dearer: float = 1.0
+    ) -> tuple[Floats, Floats]:
         """The cost of each row of loads, and the first row's trucks.
 
-        From the last order back, a part load gets a truck or joins the order before.
+        From the last order back, a part load gets a truck or joins the order before. If
+        that leaves the later orders short of value, they have to buy what is not needed.
         """
         capacity, per_truck = self.lines.terms.capacity, self.lines.terms.truck_cost
         count, width = load.shape
+        least = self.lines.terms.min_value
+        spare = np.maximum((value - least * (gaps > 0))[:, ::-1].cumsum(axis=1)[:, ::-1], 0.0)
         # Column k stands for the plans in which k is the earliest order to send nothing back.
         cost, sent = np.zeros((2, count, width + 1))
         trucks = np.zeros((width + 1, width))
@@ -108,6 +127,9 @@ class Estimate:
                 trucks[k + 1 :, k] = fewer[0]
                 sent[:, k + 1 :] = np.maximum(total - fewer * capacity, 0.0)
                 held = self.by_load.cost(sent[:, k + 1 :], total) * gaps[:, k - 1, None]
+                if least:
+                    taken = self.by_load.value(sent[:, k + 1 :], total)
+                    held += np.maximum(taken - spare[:, k, None], 0.0)
                 cost[:, k + 1 :] += per_truck * fewer + dearer * held
         return cost[:, 0], trucks[0]
 

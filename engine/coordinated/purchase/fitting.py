@@ -18,6 +18,7 @@ _REACH = 2
 """How many slots a move may span. `_possible` looks only at the first and last of them."""
 _ROUNDS = 40
 _ESCAPES = 4
+_MUCH = 0.01
 
 _Measure = Callable[[Floats, Floats, Floats, Ints], Floats]
 """Of slots, from their value, load, number of lines and index."""
@@ -50,8 +51,16 @@ def fitted(
     fit = _Fit(lines, orders, deadline)
     if lines.terms.bind and not fit.repair(trucks) and (trucks is None or not fit.repair(None)):
         return None
-    fit.improve()
-    return fit.orders[:-1].T.copy()
+    found = fit.improved()
+    extra = ((found - orders).sum(axis=1) * lines.price[:, -1, -1]).sum()
+    if extra > _MUCH * lines.own_costs(orders).sum() and lines.shape[1] > 1:
+        # Passing each lack on ends in buying what is not needed. Earlier orders may have it spare.
+        thrifty = _Fit(lines, orders, deadline)
+        if thrifty.repair(trucks, buying=False) and lines.cost(
+            other := thrifty.improved()
+        ) < lines.cost(found):
+            return other
+    return found
 
 
 class _Fit:
@@ -80,7 +89,7 @@ class _Fit:
         self.value, self.load = np.append(value, 0.0), np.append(load, 0.0)
         self.count = (self.orders > 0).sum(axis=1) + np.append(self.terms.forced, True) * 1.0
 
-    def repair(self, trucks: Floats | None) -> bool:
+    def repair(self, trucks: Floats | None, *, buying: bool = True) -> bool:
         """Lessen what is short or over at the least cost for each unit, until nothing is."""
         terms, slots = self.terms, self.slots
         room = np.full(slots + 1, 1e300)
@@ -90,6 +99,9 @@ class _Fit:
         # So weighted, a lack that is passed on, or an excess that is passed back, is progress.
         lack = (slots - np.arange(slots + 1)) / (terms.min_value or np.inf)
         excess = np.arange(1, slots + 2) / (terms.capacity or np.inf)
+        pairs = self.pairs
+        if not buying:
+            pairs, lack[slots - 1] = pairs[:, pairs[0] < slots], 2 * lack[0]
         floor, ceiling, escapes = least * (1 - SLACK / 8), room + terms.capacity * SLACK / 8, 0
         for _ in range(_ROUNDS + slots):
             short, over = (self.value < floor) & (self.count > 0), self.load > ceiling
@@ -97,9 +109,7 @@ class _Fit:
                 return True
             if self.deadline.passed:
                 break
-            moves = self._moves(
-                self.pairs[:, short[self.pairs[1]] | (over | short)[self.pairs[0]]], least, room
-            )
+            moves = self._moves(pairs[:, short[pairs[1]] | (over | short)[pairs[0]]], least, room)
 
             def fault(value: Floats, load: Floats, count: Floats, at: Ints) -> Floats:
                 missing = np.maximum(floor[at] - value, 0.0) * (count > 0)
@@ -125,8 +135,8 @@ class _Fit:
             self._make(moves, order, -0.7 * gain, one, patient=True)
         return False
 
-    def improve(self) -> None:
-        """Make every move that saves money and keeps the minimum value."""
+    def improved(self) -> Floats:
+        """The orders after every move that saves money and keeps the minimum value."""
         terms = self.terms
         least, capacity = terms.min_value * self.inside, terms.capacity or np.inf
         floor, per_truck = least * (1 - SLACK / 4), terms.truck_cost * self.inside
@@ -143,7 +153,7 @@ class _Fit:
 
         for _ in range(_ROUNDS):
             if self.deadline.passed:
-                return
+                break
             room = np.full(self.slots + 1, 1e300)
             if terms.capacity:
                 room[:-1] = trucks_for(self.load[:-1], capacity) * capacity
@@ -152,7 +162,8 @@ class _Fit:
             useful = np.flatnonzero(change < -self.small)
             order = useful[change[useful].argsort(kind="stable")]
             if not self._make(moves, order, -self.small - moves.cost, one, patient=False):
-                return
+                break
+        return self.orders[:-1].T.copy()
 
     def _change(self, moves: _Moves, measure: _Measure) -> Floats:
         value, load, count, a, b = self.value, self.load, self.count, moves.source, moves.target

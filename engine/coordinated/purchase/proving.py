@@ -4,12 +4,15 @@ Each stage gets an amount of work that follows from the time limit, at the pace 
 machine. So the answer depends on the clock only where the machine is much slower than that.
 """
 
+from collections.abc import Iterator
+from itertools import takewhile
 from math import ceil
 
 import numpy as np
 
 from engine.arrays import Floats, Ints
-from engine.coordinated.purchase.bound import Point, Relaxation
+from engine.coordinated.purchase.bound import Relaxation
+from engine.coordinated.purchase.calendar import Calendar
 from engine.coordinated.purchase.evaluation import trucks_for
 from engine.coordinated.purchase.mip import Model
 from engine.coordinated.purchase.search import Search, neighbours
@@ -46,9 +49,9 @@ class Proof:
 
     def run(self) -> None:
         size = self.lines.least.size
-        stages = [self._widen, self._relax, self._polish]
+        stages = [self._widen, self._relax, self._steer, self._polish]
         if size <= _SMALL:
-            stages.insert(1 if size <= _TINY else 3, self._settle)
+            stages.insert(1 if size <= _TINY else len(stages), self._settle)
         for stage in stages:
             if not self._done:
                 stage()
@@ -101,48 +104,64 @@ class Proof:
         """Raise the bound, and plan the calendars that its charges favour."""
         search, lines = self.search, self.lines
         relaxation = Relaxation(lines, search.orders)
-        rounds = min(int(0.5 * self.seconds / relaxation.pace), 5 * lines.least.size, 600)
-        spare = relaxation.proving_time + 0.1 * self.seconds
+        rounds = int(0.45 * self.seconds / relaxation.pace)
+        if rounds >= 200 and lines.terms.capacity:  # two kinds take twice the time
+            relaxation = Relaxation(lines, search.orders, two_kinds=True)
+            rounds = int(0.45 * self.seconds / relaxation.pace)
+        rounds = min(rounds, 5 * lines.least.size, 600)
+        spare = 1.5 * relaxation.proving_time + 0.08 * self.seconds
         points = relaxation.ascent(rounds, Deadline(max(self.deadline.remaining - spare, 1e-9)))
-        best, favoured = next(points), dict[bytes, Point]()
+        best, favoured = next(points), []
         for turn, point in enumerate(points):
             best = max(best, point, key=lambda each: each.bound)
-            if 2 * turn > rounds:
-                favoured[point.placed.tobytes()] = point._replace(charges=point.charges[:2].copy())
+            favoured.append(point.calendar.placed.any(axis=1))
             if turn % 16 == 0:
                 self._report()
             # The ladder's bound is a little above the true one.
             if best.bound >= self._wanted * (1 + self.gap / 10) or self.deadline.passed:
                 break
-        self.hurried |= relaxation.hurried
         self.bound = max(self.bound, relaxation.proven(best, self.deadline))
-        plans = min(self._plans(0.1), 40)
-        if favoured and plans and not self._done:
-            some = list(favoured.values())[-200:]
-            order = search.guess(np.array([point.placed for point in some])).argsort(kind="stable")
-            for point in (some[k] for k in order[: plans // 4 + 1] if not self._done):
-                search.plan(point.placed, point.trucks, relaxation.charged(point))
-            for k in order[: plans // 8 + 1]:
-                search.descend(some[k].placed)
-            search.plan_likeliest(plans // 4)
-            self._vary(plans // 4)
+        self.hurried |= relaxation.hurried
+        plans, late = min(self._plans(0.05), 40), [p for p in favoured[-200:] if p.any()]
+        if late and plans and not self._done:
+            patterns = np.unique(late, axis=0)
+            for k in search.guess(patterns).argsort(kind="stable")[: plans // 8 + 1]:
+                search.descend(patterns[k])
+            search.plan_likeliest(plans // 2)
+            self._vary(plans // 2)
+
+    def _best(self, count: int, within: float) -> Iterator[tuple[Ints, Floats]]:
+        """The slots and orders of the best plans, while they are near the best and it matters."""
+        for key, (cost, orders) in sorted(self.search.planned.items(), key=lambda e: e[1][0])[
+            :count
+        ]:
+            if cost <= (1 + within) * self.search.cost and not self._done:
+                yield np.flatnonzero(np.frombuffer(key, dtype=np.bool_)), orders
+
+    def _steer(self) -> None:
+        """Fit the best calendars again, from item plans that charges have already bent to them."""
+        search, terms = self.search, self.lines.terms
+        for slots, orders in self._best(min(self._plans(0.1) // 6, 6) * terms.bind, 0.01):
+            lines, trucks = self.lines.at(slots), np.zeros(self.lines.shape[1])
+            trucks[slots] = trucks_for(lines.totals(orders)[1], terms.capacity)
+            given = Calendar(0.0, np.ones((len(slots), 1)), trucks[slots, None])
+            ascent = Relaxation(lines, orders, given=given).ascent(50, self.deadline)
+            points = list(takewhile(lambda point: point.bound < search.cost, ascent))
+            for point in points[43::6]:
+                search.fit(
+                    self.lines.spread(slots, point.orders), trucks if terms.capacity else None
+                )
 
     def _polish(self) -> None:
         """HiGHS on the best plans' own slots and trucks, for some items at a time."""
-        search, items = self.search, self.lines.shape[0]
-        turns = min(int(0.4 * self.seconds), 24)
-        for key in sorted(search.planned, key=lambda key: search.planned[key][0])[:turns]:
-            cost, orders = search.planned[key]
-            slots = np.flatnonzero(np.frombuffer(key, dtype=np.bool_))
+        items, turns = self.lines.shape[0], min(int(0.3 * self.seconds), 24)
+        for slots, orders in self._best(turns, 0.005):
             parts = ceil(items * len(slots) / _POLISHED_LINES)
-            if cost > 1.005 * search.cost or not turns:
-                return
-            for part in range(min(parts, turns)):
-                if self._done:
-                    return
-                orders = self._polished(slots, orders, np.arange(part, items, parts))
-                turns -= 1
-                self._report()
+            for part in range(min(parts, turns) if parts <= 2 * turns else 0):
+                if not self._done:
+                    orders = self._polished(slots, orders, np.arange(part, items, parts))
+                    turns -= 1
+                    self._report()
 
     def _polished(self, slots: Ints, orders: Floats, items: Ints) -> Floats:
         lines = self.lines.at(slots)

@@ -96,18 +96,13 @@ class Search:
     def is_new(self, pattern: Bools) -> bool:
         return pattern.tobytes() not in self.tried
 
-    def plan(
-        self, pattern: Bools, trucks: Floats | None = None, charged: Lines | None = None
-    ) -> Floats | None:
-        """The items' best plans in these slots, fitted to the supplier's terms, and offered.
-
-        With `charged` prices, the items' plans already lean towards those terms.
-        """
+    def plan(self, pattern: Bools, trucks: Floats | None = None) -> Floats | None:
+        """The items' best plans in these slots, fitted to the supplier's terms, and offered."""
         self.tried.add(pattern.tobytes())
         lines, slots = self.lines, np.flatnonzero(pattern | self.lines.terms.forced)
         if not slots.size or slots[0] > lines.due:
             return None
-        orders, costs = Ladder((charged or lines).at(slots)).cheapest()
+        orders, costs = Ladder(lines.at(slots)).cheapest()
         if np.isinf(costs).any():
             return None
         orders = lines.spread(slots, orders)
@@ -117,9 +112,10 @@ class Search:
         """The trucks of each slot that seem best, once part loads are brought forward."""
         if not self.lines.terms.capacity:
             return None
-        _, load, placed = self.lines.totals(orders)
-        gaps = np.diff(self.lines.terms.period[placed], append=0)
-        load[placed] = self.estimate.loading(load[None, placed], gaps[None], dearer)[1]
+        value, load, placed = self.lines.totals(orders)
+        gaps = np.diff(self.estimate.period[np.append(placed, True)])
+        rows = load[None, placed], value[None, placed]
+        load[placed] = self.estimate.loading(*rows, gaps[None], dearer)[1]
         return load
 
     def fit(self, orders: Floats, trucks: Floats | None) -> Floats | None:
