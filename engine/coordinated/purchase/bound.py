@@ -85,7 +85,7 @@ class Relaxation:
         self.hurried = False
 
         own = np.maximum(lines.own_costs(plan), 0.0)
-        own += (terms.joint[placed].sum() + terms.truck_cost * usual) / (4 * len(own))
+        own += (terms.joint[placed].sum() + terms.truck_cost * usual + own.sum()) / (4 * len(own))
         per_value = own.sum() / value.sum() if terms.min_value else 0.0
         per_load = own.sum() / (load.sum() or 1.0) if self.calendars.counts_trucks else 0.0
         self.steps = np.append([per_value, per_load], own / placed.sum())[:, None]
@@ -114,6 +114,7 @@ class Relaxation:
         """Steps that shrink over the rounds, or faster if need be to end by the deadline."""
         charges = self.start
         mean, square, done = np.zeros(charges.shape), 0.0, 0.0
+        drift, boost = np.zeros(charges.shape), np.ones(len(charges))
         for turn in count(1):
             priced, calendar = self._priced(charges)
             orders, costs = self.ladder.cheapest(priced)
@@ -125,10 +126,17 @@ class Relaxation:
                 return
             slope = self._slope(orders, calendar)
             mean += 0.2 * (slope - mean)
+            # A row that is pushed the same way round after round is far from where it belongs.
+            free = slope * np.where(slope > 0, charges < self.highest, charges > 0)
+            drift += 0.1 * (free - drift)
+            steady = (drift * drift).sum(axis=1) > 0.2 * (free * free).sum(axis=1)
+            boost = np.clip(boost * np.where(steady & free.any(axis=1), 1.15, 0.95), 1.0, 1e3)
             square += max(0.01, 1 / turn) * ((slope * slope).mean(axis=1, keepdims=True) - square)
             first = _FIRST_STEP * min(1.0, rounds / 200)
             step = first * (_LAST_STEP / _FIRST_STEP) ** (done * min(1.0, 0.5 + rounds / 400))
-            charges = charges + step * self.steps * mean / (np.sqrt(square) + 1e-300)
+            charges = charges + step * boost[:, None] * self.steps * mean / (
+                np.sqrt(square) + 1e-300
+            )
             charges = np.clip(charges, 0.0, self.highest)
 
     def proven(self, point: Point, deadline: Deadline) -> float:

@@ -18,8 +18,10 @@ from engine.coordinated.purchase.mip import Model
 from engine.coordinated.purchase.search import Search, neighbours
 from engine.evidence import OPTIMAL_GAP, Deadline, Progress
 
-_TINY, _SMALL = 60, 270
-"""Items × slots: HiGHS gets a tiny problem at once, and a small one with the time that is left."""
+_TINY, _SMALL, _MEDIUM = 60, 270, 1_500
+"""Items × slots: HiGHS gets a tiny problem at once, and a small one with the time that is left.
+It gets one of medium size if the gap is still above `_FAR`."""
+_FAR = 0.08
 _TOLERANCE = 1e-6
 """How far, relative to the cost, HiGHS's own figures may be from the recomputed ones."""
 _POLISHED_LINES = 160
@@ -49,11 +51,17 @@ class Proof:
 
     def run(self) -> None:
         size = self.lines.least.size
-        stages = [self._widen, self._relax, self._steer, self._polish]
-        if size <= _SMALL:
-            stages.insert(1 if size <= _TINY else len(stages), self._settle)
-        for stage in stages:
-            if not self._done:
+        stages = [
+            (self._widen, lambda: True),
+            (self._settle, lambda: size <= _TINY),
+            (self._relax, lambda: True),
+            (self._persist, lambda: self._far),
+            (self._steer, lambda: self.lines.terms.bind),
+            (self._polish, lambda: not self._far or size > _MEDIUM),
+            (self._settle, lambda: _TINY < size <= (_MEDIUM if self._far else _SMALL)),
+        ]
+        for stage, is_due in stages:
+            if is_due() and not self._done:
                 stage()
                 self._report()
         self.hurried |= self.deadline.passed
@@ -66,6 +74,10 @@ class Proof:
     def _done(self) -> bool:
         return self.deadline.passed or self.bound >= self._wanted
 
+    @property
+    def _far(self) -> bool:
+        return self.search.cost > (1 + _FAR) * self.bound
+
     def _report(self) -> None:
         if self.progress:
             self.progress(min(1 - self.deadline.remaining / self.seconds, 0.99))
@@ -73,17 +85,20 @@ class Proof:
     def _plans(self, share: float) -> int:
         """How many sets of slots can be planned in full in this share of the time."""
         lines = self.lines.shape[0] * int(self.search.orders.any(axis=0).sum())
-        return min(int(share * self.seconds / (0.004 + 1.2e-5 * lines)), self.lines.least.size // 4)
+        return min(int(share * self.seconds / (0.008 + 1.5e-5 * lines)), 2 * self.lines.least.size)
 
     def _widen(self) -> None:
-        search, plans = self.search, min(self._plans(0.1), 60)
+        search, plans = self.search, min(self._plans(0.1), 60, self.lines.least.size // 4)
+        search.deadline = Deadline(min(0.25 * self.seconds, self.deadline.remaining))
         search.quickly(min(plans // 4 + 1, 8), plans // 2)
         self._vary(plans // 2)
+        self.hurried |= search.deadline.passed
+        search.deadline = self.deadline
 
-    def _vary(self, plans: int) -> None:
+    def _vary(self, plans: int, breadth: int = 10) -> None:
         """Try the best plan with other trucks, and in neighbouring slots, while that gains."""
         search, start = self.search, np.inf
-        while plans > 0 and search.cost < start and not self._done:
+        while plans > 0 and search.cost < start and not (self._done or search.deadline.passed):
             start, orders = search.cost, search.orders
             _, load, placed = self.lines.totals(orders)
             trucks = trucks_for(load, self.lines.terms.capacity)
@@ -95,19 +110,24 @@ class Proof:
                     search.plan(placed, other)
             patterns = neighbours(placed)
             order = search.guess(patterns).argsort(kind="stable")
-            for pattern in [p for p in patterns[order] if search.is_new(p)][: min(plans, 10)]:
-                if search.cost == start and not self.deadline.passed:
+            for pattern in [p for p in patterns[order] if search.is_new(p)][: min(plans, breadth)]:
+                if search.cost == start and not search.deadline.passed:
                     search.plan(pattern)
                     plans -= 1
+
+    def _persist(self) -> None:
+        """Where the guesses may mislead, as under tight maximums, try every neighbour in full."""
+        plans = self._plans(0.15)
+        self._vary(plans, plans)
 
     def _relax(self) -> None:
         """Raise the bound, and plan the calendars that its charges favour."""
         search, lines = self.search, self.lines
         relaxation = Relaxation(lines, search.orders)
-        rounds = int(0.45 * self.seconds / relaxation.pace)
+        rounds = int(0.4 * self.seconds / relaxation.pace)
         if rounds >= 200 and lines.terms.capacity:  # two kinds take twice the time
             relaxation = Relaxation(lines, search.orders, two_kinds=True)
-            rounds = int(0.45 * self.seconds / relaxation.pace)
+            rounds = int(0.4 * self.seconds / relaxation.pace)
         rounds = min(rounds, 5 * lines.least.size, 600)
         spare = 1.5 * relaxation.proving_time + 0.08 * self.seconds
         points = relaxation.ascent(rounds, Deadline(max(self.deadline.remaining - spare, 1e-9)))
@@ -141,7 +161,7 @@ class Proof:
     def _steer(self) -> None:
         """Fit the best calendars again, from item plans that charges have already bent to them."""
         search, terms = self.search, self.lines.terms
-        for slots, orders in self._best(min(self._plans(0.1) // 6, 6) * terms.bind, 0.01):
+        for slots, orders in self._best(min(self._plans(0.1) // 6, 6), 0.01):
             lines, trucks = self.lines.at(slots), np.zeros(self.lines.shape[1])
             trucks[slots] = trucks_for(lines.totals(orders)[1], terms.capacity)
             given = Calendar(0.0, np.ones((len(slots), 1)), trucks[slots, None])
@@ -154,7 +174,7 @@ class Proof:
 
     def _polish(self) -> None:
         """HiGHS on the best plans' own slots and trucks, for some items at a time."""
-        items, turns = self.lines.shape[0], min(int(0.3 * self.seconds), 24)
+        items, turns = self.lines.shape[0], min(int(0.25 * self.seconds), 24)
         for slots, orders in self._best(turns, 0.005):
             parts = ceil(items * len(slots) / _POLISHED_LINES)
             for part in range(min(parts, turns) if parts <= 2 * turns else 0):
