@@ -137,5 +137,5 @@ def test_weekly_orders_and_choosing_an_item_to_chart(calc):
     for item, order, sales in (("Bolt", 50, 100), ("bolt", 8, 3)):
         document.write("B3", [[item]], sheet=page)
         assert ["Order today", order] in [row[:2] for row in document.read(sheet=page)]
-        (_, sold), _ = document.call("chart_data", page)[0]
-        assert sold[:12] == [sales] * 12
+        drawn = [values for chart in document.call("chart_data", page) for _, values in chart]
+        assert [sales] * 12 in [values[:12] for values in drawn]

@@ -150,7 +150,8 @@ sys.modules.update(dict.fromkeys({absent | {"pandas", "sqlite3", "multiprocessin
 subprocess.Popen.__init__ = threading.Thread.start = None
 import {PLUGIN} as lite
 from templates.reading.book import Book, Grid
-outcome = lite.buttons.run_book(Book("book", [Grid("sheet", {TABLE})]))
+from xlplugin.batch.run import run_book
+outcome = run_book(Book("book", [Grid("sheet", {TABLE})]))
 print(lite.report_grids(outcome.report)[0].rows[1][0], lite.WW_PLAN([[1, 1]], 5, 1))
 """
     printed = subprocess.check_output([sys.executable, "-c", script], text=True)
