@@ -163,7 +163,7 @@ class _Candidates:
 
 
 def _silence(sold: Table, index: Table) -> Table:
-    """−log of the chance of the run of zeros up to each period, at the item's earlier rate of sales.
+    """−log of the chance of the zeros up to each period, at the item's earlier rate of sales.
 
     A run that chance cannot explain turns the blend to a quick smoothing at once. The first two
     zeros are passed over, since holidays and shortages cause those, and so is the off season.

@@ -71,7 +71,7 @@ class Rehearsal:
         return trace, short, demand
 
     def shortages(self, terms: Terms, stretch: float) -> Floats:
-        """The shortage that occurred, the shortage expected, and how many cases that rests on."""
+        """The shortage that occurred, that expected, the cases behind them, stock and demand."""
         trace, short, demand = self.run(terms, stretch)
         lead = np.rint(terms.lead[self.rows]).astype(np.intp)[:, None]
         placed = np.arange(self.periods) - lead
@@ -81,18 +81,21 @@ class Rehearsal:
             & (planned > 0)
             & ~np.isnan(self.cohort.model.sales[self.rows, self.first :])
         )
+        # The catalogue's aim follows its latest periods, as quickly as its stock turns over.
+        held, sold = (self.count @ a.clip(0).sum(axis=1) for a in (trace.net, self.demand))
+        fading = 1 - 1 / (8 + held / (sold + TINY)) if terms.goal == "catalogue" else 1.0
+        recency = fading ** np.arange(self.periods)[::-1]
         lacking, asked, expected, planned = (
-            (a * counted).sum(axis=1) for a in (trace.short, self.demand, expected, planned)
+            (a * counted) @ recency for a in (trace.short, self.demand, expected, planned)
         )
         weight = self.count * (asked > 0) if terms.goal == "item" else self.count * asked
         cases = ((self.demand > 0) & counted).sum() * terms.shortfall[self.rows].mean()
         if terms.goal == "item":
-            occurred = weight @ (lacking / (asked + TINY))
-            return np.array(
-                [occurred, weight @ (expected / (planned + TINY)), cases / self.cohort.steps]
-            )
-        share = self.count @ expected / (self.count @ planned + TINY)
-        return np.array([self.count @ lacking, share * weight.sum(), cases / self.cohort.steps])
+            pair = weight @ (lacking / (asked + TINY)), weight @ (expected / (planned + TINY))
+        else:
+            share = self.count @ expected / (self.count @ planned + TINY)
+            pair = self.count @ lacking, share * weight.sum()
+        return np.array([*pair, cases / self.cohort.steps, held, sold])
 
     def cost(self, terms: Terms, factor: float) -> float:
         trace = self.run(terms, factor)[0]
@@ -133,14 +136,15 @@ def stretch_of(rehearsals: Sequence[Rehearsal], terms: Terms) -> float:
         return float(
             usual * (_cheapest_factor(rehearsals, terms) / usual) ** (cases / (cases + 30))
         )
-    # With backorders the arithmetic is nearly whole, and much of a difference is the past's luck.
-    stretch, trust = 1.0, 1.0 if terms.lost_sales else 0.6
+    stretch = 1.0
     for _ in range(2):
-        occurred, expected, cases = np.sum(
-            [r.shortages(terms, stretch) for r in rehearsals], axis=0
-        )
-        ratio = np.clip((occurred + TINY) / (expected + TINY), *BOUNDS)
-        stretch = float(ratio ** (trust * cases / (cases + 10)))
+        tallies = [r.shortages(terms, stretch) for r in rehearsals]
+        occurred, expected, cases, held, sold = np.sum(tallies, axis=0)
+        trust = cases / (cases + 10)
+        if terms.goal == "catalogue" and not terms.lost_sales:
+            # Slow stock follows an aim that rises, but not one that falls: wavering piles it up.
+            trust /= 1 + held / (sold + TINY) / 12
+        stretch = float(np.clip((occurred + TINY) / (expected + TINY), *BOUNDS) ** trust)
     return stretch
 
 

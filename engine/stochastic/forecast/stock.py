@@ -113,7 +113,7 @@ class Policy:
                     selling & rare & slow & (terms.shortfall < 0.025)
                 ),
                 "In the recent past, shortages were far above what the errors suggest, so the "
-                "fill rate may fall short.": selling & np.full(items, promised and stretch > 1.45),
+                "fill rate may fall short.": selling & np.full(items, promised and stretch > 1.7),
                 "Its errors are so large that the fill rate would take many times what it has ever "
                 "sold, so the stock stops short of that.": (terms.goal == "item")
                 & (fill_rate < 0.995 - terms.shortfall),
