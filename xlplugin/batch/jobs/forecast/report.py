@@ -83,7 +83,7 @@ def run(work: Work) -> Outcome:
         title="Forecasts and reorder points",
         advice=" ".join(advice),
         method=f"DEMAND_FORECAST and STOCK_TARGET, {solved.result.terms['scope']} scope",
-        facts=facts,
+        facts=[*facts, Fact("gap", "Proven gap to the optimum", "none proven")],
         charts=charts,
         highlights=[*([_rules(trial)] if trial else []), _accuracy(record)],
         tables=[
