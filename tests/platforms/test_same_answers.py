@@ -7,6 +7,7 @@ import pytest
 from openpyxl import load_workbook
 from openpyxl.utils.datetime import to_excel
 
+from templates.layouts.live import SETTINGS
 from tests.platforms import answers
 from tests.xlplugin.batch.sheets import rows_of
 from xlplugin.batch.jobs import JOBS
@@ -54,12 +55,12 @@ def test_the_templates_live_formula_gives_its_saved_values(in_sheet, tmp_path, n
     tables = (workbook[table.sheet].rows for table in JOBS[name].layout.tables)
 
     def argument(text):
-        if text.endswith("_in"):
+        if text not in workbook.defined_names:
+            return constant(text)
+        if text != SETTINGS:
             return cells(next(tables))
-        if text in workbook.defined_names:
-            ((sheet, address),) = workbook.defined_names[text].destinations
-            return cells(workbook[sheet][address])
-        return constant(text)
+        ((sheet, address),) = workbook.defined_names["all_settings"].destinations
+        return cells(workbook[sheet][address])
 
     function = all_functions()[call.name]
     named = zip(function.parameters, call.arguments, strict=False)
