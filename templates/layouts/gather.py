@@ -1,6 +1,7 @@
 """Finding each of a layout's tables among a planner's sheets and files, and joining them."""
 
 from collections.abc import Mapping, Sequence
+from contextlib import suppress
 from dataclasses import replace
 
 from templates.errors import FileError
@@ -16,7 +17,7 @@ from templates.reading.roles.header import NoSuchColumn
 from templates.reading.roles.ids import part_of_id
 from templates.reading.roles.model import ITEM, Wanted
 from templates.reading.tables import ItemTable, read_grid, read_table
-from templates.reading.tables.item_lists import joined, merged, stock_rows
+from templates.reading.tables.item_lists import combined, joined, merged, stock_rows
 from templates.reading.tables.joining import align
 from templates.reading.tables.lines import together
 
@@ -153,48 +154,55 @@ class Gathering:
         grid: Grid | None,
         free: list[Grid],
     ) -> ItemTable | None:
-        options, notes = self._side_options(wanted, main), []
-        if wanted.lines and sheets.SEVERAL in (options.sheet or ""):
-            own = self.files.get(side.sheet, self.book)
-            grids = [
-                sheets.named_sheet(own, name) for name in str(options.sheet).split(sheets.SEVERAL)
-            ]
-            free[:] = [other for other in free if other.name not in {grid.name for grid in grids}]
-            return together([self._spelled_as_it_is(grid, wanted, options, main) for grid in grids])
-        if book := self.files.get(side.sheet):
-            grid, notes = sheets.main_sheet(book, wanted, options), book.notes
-        elif options.sheet or (grid is None and not (self.is_template and side.sheet == ITEM_LIST)):
-            named = [
-                g
-                for g in free
-                if not self.is_template or words.SHEETS.read(g.name).sense not in ("", "orders")
-            ]
-            grid = sheets.side_sheet(self.book, named, wanted, options)
-        if grid is None and wanted.purpose == "open-orders" and "receipts" in main.roles.also:
+        options, book = self._side_options(wanted, main), self.files.get(side.sheet)
+        grids = [grid] if grid else []
+        if book and len(book.grids) > 1 and not options.sheet and wanted.purpose == "items":
+            grids = sheets.side_sheets(book, sheets.shown_sheets(book), wanted, options)
+        if book and not options.sheet:
+            grids = grids or [sheets.main_sheet(book, wanted, options)]
+        elif options.sheet or not (grids or (self.is_template and side.sheet == ITEM_LIST)):
+            grids = sheets.side_sheets(book or self.book, self._named(free), wanted, options)
+        elif grid and wanted.purpose == "items" and not self.is_template:
+            with suppress(Question):  # the sheet that has the very name needs no other
+                grids += [
+                    g
+                    for g in sheets.side_sheets(self.book, [grid, *free], wanted, options)[1:]
+                    if g is not grid
+                ]
+        if not grids and wanted.purpose == "open-orders" and "receipts" in main.roles.also:
             return self._again(main, "receipts", wanted)
-        free[:] = [other for other in free if other is not grid]
-        if grid is None or not (
-            book
-            or any(is_number(cell) for row in grid.rows for cell in row)
-            or not wanted.over_time
-        ):
+        free[:] = [other for other in free if not any(other is own for own in grids)]
+        tables = [
+            self._one(own, side, wanted, options, main)
+            for own in grids
+            if _in_use(own, wanted, bool(book))
+        ]
+        if not tables:
             return None
-        if book and not _has_rows(grid):
-            return None
-        if (
-            main.periods
-            and wanted.over_time
-            and not options.periods
-            and not sheets.header_of(grid, wanted, options)
-        ):
-            named_alike = replace(options, periods=f"{main.periods[0]}:{main.periods[-1]}")
-            options = named_alike if self.options.periods else options
+        table = (
+            tables[0]
+            if len(tables) == 1
+            else together(tables)
+            if wanted.lines
+            else combined(tables, wanted)
+        )
+        return replace(table, notes=[*(book.notes if book else ()), *table.notes])
+
+    def _named(self, grids: list[Grid]) -> list[Grid]:
+        """A planner's own sheets in a template count only if their names say what they are."""
+        vague = ("", "orders") if self.is_template else ()
+        return [grid for grid in grids if words.SHEETS.read(grid.name).sense not in vague]
+
+    def _one(
+        self, grid: Grid, side: TableLayout, wanted: Wanted, options: ReadOptions, main: ItemTable
+    ) -> ItemTable:
+        by_option = self.options.periods and wanted.over_time and not options.periods
+        if by_option and not sheets.header_of(grid, wanted, options):
+            options = replace(options, periods=f"{main.periods[0]}:{main.periods[-1]}")
         table = self._spelled_as_it_is(grid, wanted, options, main)
         if wanted.purpose == "items":
-            table = merged(table, wanted)
-        elif side.by_item and wanted.purpose == "other":
-            table = align(table, main)
-        return replace(table, notes=[*notes, *table.notes])
+            return merged(table, wanted)
+        return align(table, main) if side.by_item and wanted.purpose == "other" else table
 
     def _spelled_as_it_is(
         self, grid: Grid, wanted: Wanted, options: ReadOptions, main: ItemTable
@@ -399,6 +407,12 @@ def _of_the_other_party(grid: Grid, wanted: Wanted) -> bool:
     """A sheet called Open orders may list the customers' orders."""
     header = sheets.header_of(grid, wanted, ReadOptions()) if wanted.lines else None
     return header is not None and sheets.party_of(header) not in ("", wanted.purpose)
+
+
+def _in_use(grid: Grid, wanted: Wanted, given: bool) -> bool:
+    """A sheet of orders without a number on it, or a file with only a header, holds nothing."""
+    figures = (is_number(cell) for row in grid.rows for cell in row)
+    return _has_rows(grid) and (given or not wanted.over_time or any(figures))
 
 
 def _has_rows(grid: Grid) -> bool:

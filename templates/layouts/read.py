@@ -3,14 +3,15 @@
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, get_args
 
 from templates.errors import FileError
 from templates.layouts.gather import Gathering
 from templates.layouts.model import FORMAT_VERSION, MODEL_LABEL, VERSION_LABEL, Layout
 from templates.reading.book import Book, Grid, is_blank
+from templates.reading.cells.text import key
 from templates.reading.files import open_book
-from templates.reading.options import Question, ReadOptions
+from templates.reading.options import Purpose, Question, ReadOptions
 from templates.reading.tables import ItemTable
 
 _SEARCHED_ROWS = 200
@@ -64,7 +65,18 @@ def open_input(
 
 
 def open_files(files: Mapping[str, Path | None], options: ReadOptions) -> dict[str, Book]:
-    return {name: open_book(path, options) for name, path in files.items() if path}
+    return {name: _open(name, path, options) for name, path in files.items() if path}
+
+
+def _open(name: str, path: Path, options: ReadOptions) -> Book:
+    """The main file's encoding serves another only if that does not show its own."""
+    purpose = next((own for own in get_args(Purpose) if key(own) == key(name)), "other")
+    try:
+        return open_book(path, ReadOptions(by_table=options.by_table).of(purpose, main=False))
+    except Question as question:
+        if options.encoding is None:
+            raise question.about(purpose) from None
+        return open_book(path, options)
 
 
 def read_input(

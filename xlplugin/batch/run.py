@@ -67,9 +67,7 @@ def each_run(
             if report.parent.is_dir():  # a new folder is made only once there is a report for it
                 check_output(report, *kept)
             stage(stages, f"Reading {source.name}")
-            outcome = asking(
-                partial(plan_book, open_book(source, options.reading), stages=stages), options
-            )
+            outcome = asking(partial(_run_file, source, stages), options)
             if report.parent == target:
                 _make_folder(report.parent)
             save(outcome, report, stages, template)
@@ -79,6 +77,10 @@ def each_run(
             yield FileRun(source, None, None, f"This is a fault in Lotwise: {error!r}")
         else:
             yield FileRun(source, report, outcome, None)
+
+
+def _run_file(source: Path, stages: Stages | None, options: PlanOptions) -> Outcome:
+    return plan_book(open_book(source, options.reading), options, stages)
 
 
 def _sources(paths: Sequence[Path], template: Path | None) -> list[Path]:

@@ -17,7 +17,7 @@ from templates.reading.options import Choice, Question
 from templates.reading.periods.sequence import Times
 from templates.reading.periods.timeline import Timeline
 from templates.reading.tables import ItemTable, OrderLine
-from templates.reading.tables.joining import BEFORE, Ids, place_periods
+from templates.reading.tables.joining import BEFORE, Ids, place_periods, unmatched
 from xlplugin.batch.outcome import Remark
 from xlplugin.batch.work import Assembled, Place, Work
 
@@ -34,6 +34,8 @@ RECEIPTS = TableLayout(
     purpose="open-orders",
 )
 ON_ORDER = Field("on_order", "On order", "units", "Optional: open orders that have no dates")
+
+_MOST_STRAYS = 10
 
 Cell = float | str | None
 
@@ -63,6 +65,7 @@ def book(
     units = like.details.get("unit") if like else None
     slots = place_periods(table.timeline, timeline)
     booked = Booked([[None] * count for _ in ids], {}, [], dict(table.flaws))
+    strays: list[Remark] = []
     for line in table.lines:
         rows = known.rows(line.item, table.loosely)
         rows = [rows[line.twin[0]]] if len(rows) == line.twin[1] else rows
@@ -90,9 +93,14 @@ def book(
                 booked.series[item][period] = summed([booked.series[item][period], line.quantity])
         if remark:
             name = ids[rows[0]] if rows else line.item
-            booked.remarks.append(
+            (booked.remarks if rows else strays).append(
                 Remark(name, table.sheet, line.cell, f"{described(line)} {remark}")
             )
+    if len(strays) > _MOST_STRAYS:  # a company's orders beside one planner's items
+        names = sorted({each.item for each in strays}, key=lambda name: not known.hint(name))
+        text = f"{len(strays):,} lines are left out. {unmatched(table, names, known)[0]}"
+        strays = [Remark("Open orders", table.sheet, "", text)]
+    booked.remarks.extend(strays)
     return booked
 
 

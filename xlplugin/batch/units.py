@@ -11,7 +11,7 @@ from templates.reading.options import Choice, Question
 from templates.reading.periods.calendar import every_day, working_days
 from templates.reading.periods.timeline import DAYS_IN
 from templates.reading.tables.model import Field, ItemTable
-from templates.reading.vocabulary import in_working_time, time_unit
+from templates.reading.vocabulary import in_working_time, time_unit, without_unit
 
 CONVERTED = " (converted)"
 """Ends the heading of a column that has been put into periods."""
@@ -35,6 +35,7 @@ _BELOW_AN_HOUR = re.compile(r"(?<![a-z])(min(ute)?s?|sec(ond)?s?|s)(?![a-z])", r
 def in_periods(table: ItemTable, periods_per_year: object = None) -> ItemTable:
     """The table with such columns converted. Where that needs a guess, it is refused."""
     _refuse_other_measures(table)
+    table = _with_units_from_cells(table)
     timed = (*_DURATIONS, *_RATES, *(() if table.periods else _WITHOUT_PERIODS))
     stated = {name: time_unit(table.headings.get(name, "")) for name in timed}
     stated = {
@@ -62,7 +63,7 @@ def in_periods(table: ItemTable, periods_per_year: object = None) -> ItemTable:
         if not wanted or unit == "hour" or (in_working_time(heading) and not working):
             raise FileError(
                 f'{table.sheet}: "{heading}" cannot be put into periods without a guess. '
-                "Give it per period, and take the unit out of its heading."
+                "Give it per period and take the unit out of its heading, or give --ignore."
             )
         factor = (
             DAYS_IN[unit] / DAYS_IN[wanted]
@@ -79,6 +80,30 @@ def in_periods(table: ItemTable, periods_per_year: object = None) -> ItemTable:
         notes.append(f'"{heading}" was multiplied by {factor:.6g}, {why}.')
         renamed[name] = f"{heading}{CONVERTED}"
     return replace(table, columns=columns, notes=notes, headings=table.headings | renamed)
+
+
+def _with_units_from_cells(table: ItemTable) -> ItemTable:
+    """Durations such as "10 days" or "2W" as days, where no cell of the column lacks its unit."""
+    for name in (name for name in _DURATIONS if name in table.columns):
+        cells = table.columns[name]
+        days = {cell: _days(cell) for cell in set(cells) if isinstance(cell, str)}
+        if any(days.values()) and not any(isinstance(cell, float) and cell for cell in cells):
+            column = [cell if days.get(cell) is None else days[cell] for cell in cells]
+            heading = f"{without_unit(table.headings[name])} (days)"
+            table = replace(
+                table,
+                columns=table.columns | {name: column},
+                headings=table.headings | {name: heading},
+            )
+    return table
+
+
+def _days(text: str) -> float | None:
+    found = re.fullmatch(r"([0-9]{1,4}) ?([^\W\d]+)", text)
+    if not found or in_working_time(found[2]):
+        return None
+    unit = {"t": "day", "m": "month"}.get(found[2].lower()) or time_unit(found[2])
+    return int(found[1]) * float(DAYS_IN[unit]) if unit in DAYS_IN else None
 
 
 def _on_their_calendar(table: ItemTable, durations: list[str]) -> ItemTable:
@@ -137,7 +162,7 @@ def _refuse_other_measures(table: ItemTable) -> None:
         if any(table.columns[name]):
             raise FileError(
                 f'{table.sheet}: "{heading}" has to be given in {wanted}. '
-                "Convert the column, and change its heading."
+                "Convert the column and change its heading, or leave it out with --ignore."
             )
 
 

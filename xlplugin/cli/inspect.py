@@ -9,7 +9,6 @@ from typing import Annotated, NamedTuple
 import typer
 
 from templates.layouts.read import Filled
-from templates.reading.book import Book
 from templates.reading.cells.text import text_of
 from templates.reading.files import open_book
 from templates.reading.options import ReadOptions
@@ -43,13 +42,13 @@ def inspect(
     options = PlanOptions(reading=reading, model=model, files=files)
     with working() as stages:
         stages(f"Reading {file.name}", 0.0)
-        filled = TERMINAL.plan(partial(_read, open_book(file, reading)), options).filled
+        filled = TERMINAL.plan(partial(_read, file), options).filled
     for each in filled.tables:
         say("\n".join([*_described(each), ""]))
 
 
-def _read(book: Book, options: PlanOptions) -> _Read:
-    filled = read_book(book, options)[1]
+def _read(file: Path, options: PlanOptions) -> _Read:
+    filled = read_book(open_book(file, options.reading), options)[1]
     return _Read(filled, filled.answers(options.reading))
 
 
@@ -59,7 +58,7 @@ def _described(table: ItemTable) -> Iterator[str]:
     yield ""
     yield from _aligned(_first_rows(table))
     yield ""
-    for note in table.notes:
+    for note in (note for note in table.notes if not note.startswith("Not used")):
         yield f"  {note}"
     troubles = [
         f"Cell {cell}: {cause}"

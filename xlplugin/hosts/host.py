@@ -63,7 +63,8 @@ class Host(ABC):
 
     def choose(self, question: Question) -> int:
         """The place of the planner's choice. A host that cannot ask lets the question stand."""
-        raise Trouble(question.in_words())
+        advice = "Rename or remove what is not meant, or select only the cells that are."
+        raise Trouble(f"{question.in_words()}\n{advice}")
 
     @abstractmethod
     def status(self, stage: str, share: float) -> None: ...

@@ -8,6 +8,7 @@ from functools import partial
 from itertools import islice
 
 from templates.errors import FileError
+from templates.reading.options import Choice, Question
 
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
@@ -81,11 +82,14 @@ def _legacy(name: str, data: bytes) -> tuple[str, str]:
     word = next((word for word in words if _decoded(word, "utf-8") is None), words[0])
     line = data.count(b"\n", 0, data.find(word)) + 1
     choices = [(page, _decoded(word, page)) for page in fitting or _PAGES]
-    shown = [f'"{text[:30]}" with --encoding {page}' for page, text in choices if text][:4]
-    raise FileError(
-        f"{name}, line {line}: the file does not say how its text is encoded. It reads "
-        f"{', '.join(shown)}. Give the right --encoding, or save the file as CSV UTF-8."
+    shown = [
+        Choice("--encoding", page, f'It reads "{text[:30]}"') for page, text in choices if text
+    ]
+    text = (
+        f"{name}, line {line}: the file does not say how its text is encoded. Give the right "
+        "--encoding, or save the file as CSV UTF-8."
     )
+    raise Question(text, shown[:4]) if shown else FileError(text)
 
 
 def _likeliest(sample: bytes, pages: list[str]) -> str | None:

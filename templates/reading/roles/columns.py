@@ -1,5 +1,6 @@
 """What each column under a header is for."""
 
+from collections.abc import Iterable
 from dataclasses import replace
 
 from templates.errors import FileError
@@ -31,7 +32,7 @@ def find_roles(header: Header, wanted: Wanted, options: ReadOptions) -> Roles | 
     roles = Roles(wanted.purpose, grid.name, header.row, headings, grid.left)
     roles.labels = {name: own[0] for name, own in wanted.columns.items() if own}
     for name in options.ignore:
-        roles.reasons |= dict.fromkeys(header.require(name, "--ignore"), "--ignore says so")
+        roles.reasons |= dict.fromkeys(header.require(name, "--ignore"), "as --ignore says")
     roles.ids = [header.require(name, "--id-column")[0] for name in options.id_columns]
     roles.known = dict(_named_column(header, text, wanted.known) for text in options.columns)
     roles.overdue = roles.known.pop(_OVERDUE, None)
@@ -66,6 +67,8 @@ def find_roles(header: Header, wanted: Wanted, options: ReadOptions) -> Roles | 
             if wanted.known_key.name(headings[c])
         ]
     _find_known(header, roles, [c for c in free() if c not in counting], wanted)
+    if wanted.purpose == "items" and wanted.parts is not None:
+        _find_stock(header, roles, free(), wanted)
     if wanted.purpose == "bill" and roles.ids:
         _find_parent(header, roles, free(), wanted)
     if wanted.over_time and not roles.periods:
@@ -77,6 +80,7 @@ def find_roles(header: Header, wanted: Wanted, options: ReadOptions) -> Roles | 
     roles.ids = roles.ids or ids.by_heading(header, roles, free(), wanted)
     if roles.periods and roles.overdue is None and (wanted.lines or wanted.purpose == "demand"):
         roles.overdue = _find_overdue(header, roles.periods.columns, free(), wanted.lines)
+    _check_on_order(header, roles, wanted, options)
     find_rules(header, roles, free(), wanted, options)
     if not named:
         figures = {r.column for r in roles.rules if ids.part_of_id(headings[r.column]) != "item"}
@@ -119,7 +123,7 @@ def _find_known(header: Header, roles: Roles, free: list[int], wanted: Wanted) -
         best = [c for c in best if header.cells(c)] or best
         label, loose = name.replace("_", " "), min(ranks.values()) > 2
         if loose and name not in wanted.texts and name not in wanted.dates:
-            best = [c for c in best if header.numeric(c) or not header.cells(c)]  # "Multiple": yes
+            best = [c for c in best if _has_figures(header, c)]  # not "Multiple": yes
         if best and name not in roles.known:
             if not (loose and name in wanted.texts) and not header.alike(best):
                 names = listed([f'"{header.name(c)}"' for c in best])
@@ -127,7 +131,28 @@ def _find_known(header: Header, roles: Roles, free: list[int], wanted: Wanted) -
                 raise header.which(best, text, "--column", f"{label}=")
             roles.known[name] = best[0]
         if name in roles.known:
-            roles.reasons |= dict.fromkeys(ranks, f"another column is the {label}")
+            roles.reasons |= dict.fromkeys(ranks, f"as another column is the {label}")
+
+
+def _has_figures(header: Header, column: int) -> bool:
+    texts = header.texts(column)
+    return header.numeric(column) or 2 * sum(text[:1].isdigit() for text in texts) >= len(texts)
+
+
+def _find_stock(header: Header, roles: Roles, free: list[int], wanted: Wanted) -> None:
+    """In a list that joins another table, a plain quantity can only be the stock."""
+    name = next((n for n, group in wanted.known.groups.items() if group == "opening_stock"), None)
+    if name and name not in roles.known and (columns := stock_columns(header, free)):
+        if not header.alike(columns):
+            raise header.which(columns, "which is the stock on hand?", "--column", "on hand=")
+        roles.known[name] = columns[0]
+
+
+def stock_columns(header: Header, free: Iterable[int]) -> list[int]:
+    headings = header.headings
+    own = [c for c in free if header.numeric(c) and words.of_line(headings[c]) == headings[c]]
+    plain = [c for c in own if as_quantity(headings[c]).sense == "plain"]
+    return plain or [c for c in own if words.among(headings[c], words.IN_STOCK)]
 
 
 def _find_parent(header: Header, roles: Roles, free: list[int], wanted: Wanted) -> None:
@@ -171,6 +196,22 @@ def _find_time(
     return [*stamps]
 
 
+def _check_on_order(header: Header, roles: Roles, wanted: Wanted, options: ReadOptions) -> None:
+    """Beside the stock, "Ordered" is what is coming in. Without, it may be what customers want."""
+    groups = {wanted.known.groups[name]: c for name, c in roles.known.items()}
+    c = groups.get("on_order")
+    if c is None or "opening_stock" in groups or not wanted.over_time or options.columns:
+        return
+    if wanted.known.rank(header.headings[c]) > 3 and set(header.texts(c)) - {"0"}:
+        text = f'is "{header.name(c)}" on order from suppliers?'
+        raise _yes_or_no(header.which([c], text, "--column", "on order="))
+
+
+def _yes_or_no(question: Question) -> Question:
+    column = question.choices[0].value.partition("=")[2]
+    return Question(question.text, [*question.choices, Choice("--ignore", column, "It is not")])
+
+
 def _find_overdue(header: Header, periods: list[int], free: list[int], orders: bool) -> int | None:
     """A column of quantities before the periods that were due before them."""
     headings, first = header.headings, min(periods)
@@ -180,7 +221,7 @@ def _find_overdue(header: Header, periods: list[int], free: list[int], orders: b
         early = orders and (
             headings[c].startswith("<") or words.mentions(headings[c], words.EARLIER)
         )
-        beside = c == first - 1 and (early or words.mentions(headings[c], words.OVERDUE - {"past"}))
+        beside = c == first - 1 and (early or words.mentions(headings[c], words.OVERDUE))
         if beside or words.among(headings[c], words.OVERDUE):
             return c
     c = first - 1
@@ -190,11 +231,12 @@ def _find_overdue(header: Header, periods: list[int], free: list[int], orders: b
         and c > 0
         and set(header.texts(c)) != {"0"}
         and not meaning.is_named_otherwise(headings[c])
+        and not words.mentions(headings[c], words.TOTALS)
+        and not as_quantity(headings[c]).sense
     ):
-        question = header.which([c], f'is "{header.name(c)}" overdue?', "--column", "overdue=")
-        other = Choice("--ignore", question.choices[0].value.removeprefix("overdue="), "It is not")
-        if not words.mentions(headings[c], words.TOTALS) and not as_quantity(headings[c]).sense:
-            raise Question(question.text, [*question.choices, other])
+        raise _yes_or_no(
+            header.which([c], f'is "{header.name(c)}" overdue?', "--column", "overdue=")
+        )
     return None
 
 
@@ -280,6 +322,7 @@ def _find_details(header: Header, roles: Roles, free: list[int]) -> None:
     filled = [c for c in free if c not in roles.ids and header.cells(c)]
     for name in ("description", "supplier", "price"):
         ranks = (*words.FIELDS["unit_cost"],) * (name == "price") + words.FIELDS[name]
+        ranks += (frozenset({"name"}),) * (name == "description" and roles.purpose == "items")
         found = {c: r for c in filled if (r := words.rank(headings[c], ranks)) is not None}
         if own := [c for c in found if name != "price" or header.numeric(c)]:
             roles.details[name] = min(own, key=found.__getitem__)

@@ -25,7 +25,9 @@ def by_heading(header: Header, roles: Roles, free: list[int], wanted: Wanted) ->
         own.sort(
             key=lambda c: (-_shared(header, c, wanted), wanted.known_key.rank(header.headings[c]))
         )
-        if own:
+        named = (c for c in filled if words.rank(header.headings[c], words.IDS[2:3]) is not None)
+        by_name = wanted.purpose == "suppliers" and any(_shared(header, c, wanted) for c in named)
+        if own and (_shared(header, own[0], wanted) or not by_name):
             return own[:1]
     named = _best(header, filled, words.IDS[:2]) or _group_headings(header, roles, filled)
     named = named or _best(header, [c for c in filled if not _row_numbers(header, c)], words.IDS)
@@ -35,6 +37,8 @@ def by_heading(header: Header, roles: Roles, free: list[int], wanted: Wanted) ->
         if named
         else []
     )
+    if roles.amount and not best:  # an id that is blank throughout must not make all rows one item
+        best = _best(header, free, words.IDS[:1])[:1]
     if wanted.ids and not (best and _shared(header, best[0], wanted)):
         names = [
             c

@@ -7,15 +7,15 @@ from templates.errors import FileError
 from templates.reading import vocabulary as words
 from templates.reading.book import Book, Grid, is_blank
 from templates.reading.cells.text import key, listed, text_of
-from templates.reading.options import Choice, Question, ReadOptions
-from templates.reading.roles.columns import find_roles
+from templates.reading.options import ORDER_LINES, Choice, Question, ReadOptions
+from templates.reading.roles.columns import find_roles, stock_columns
 from templates.reading.roles.header import Header, find_header
 from templates.reading.roles.model import Wanted
 from templates.reading.vocabulary.headings import as_date, as_quantity
 
 NO_SHEET = "none"
-SEVERAL = "/"
-"""Parts the names of several sheets of orders. No sheet's name can hold it."""
+_SEVERAL = "/"
+"""Parts the names of several sheets. No sheet's name can hold it."""
 
 _MAIN = {
     "demand": ("demand", "forecast", "history customer-orders orders items suppliers "),
@@ -72,53 +72,63 @@ def main_sheet(book: Book, wanted: Wanted, options: ReadOptions) -> Grid:
     return (unread or sorted(grids, key=rank))[0]
 
 
-def side_sheet(
+def side_sheets(
     book: Book, grids: Sequence[Grid], wanted: Wanted, options: ReadOptions
-) -> Grid | None:
-    """Among the sheets that are still free, the one for a further table."""
+) -> list[Grid]:
+    """Among the sheets that are still free, those for a further table. Mostly that is one."""
     if options.sheet:
         absent = options.sheet == NO_SHEET and all(grid.name != NO_SHEET for grid in book.grids)
-        return None if absent else named_sheet(book, options.sheet)
+        several = wanted.lines or wanted.purpose == "items"
+        names = options.sheet.split(_SEVERAL) if several else [options.sheet]
+        return [] if absent else [named_sheet(book, name) for name in names]
     senses = {grid.name: words.SHEETS.read(grid.name).sense for grid in grids}
     own = [g for g in grids if senses[g.name] in _SIDE.get(wanted.purpose, (wanted.purpose,))]
     headers = _with_tables(own, wanted, options) if wanted.purpose != "other" else []
+    if wanted.lines and not headers and (unread := [g for g in own if _has_figures(g)]):
+        return unread[:1]  # orders that cannot be read must not be bought again unseen
     if wanted.lines:
-        others = {"open-orders", "customer-orders"} - {wanted.purpose}
-        headers = [header for header in headers if party_of(header) not in others]
-        unread = [
-            grid for grid in own if _has_figures(grid) and not _with_tables([grid], wanted, options)
-        ]
-        if unread and not headers:
-            return unread[0]  # orders that cannot be read must not be bought again unseen
+        headers = [header for header in headers if party_of(header) in ("", wanted.purpose)]
     elif wanted.purpose == "items":
-        headers = [header for header in headers if fit(header, wanted)]
+        headers = [header for header in headers if fit(header, wanted) or _lists_stock(header)]
     unsure = []
     if not headers:
-        vague = [
-            grid
-            for grid in grids
-            if senses[grid.name] in ("", "orders")
-            or (wanted.lines and senses[grid.name].endswith("orders"))
-        ]
-        found = _with_tables(vague, wanted, options)
+        vague = ("", "orders", *ORDER_LINES) if wanted.lines else ("",)
+        found = _with_tables([g for g in grids if senses[g.name] in vague], wanted, options)
         headers = [header for header in found if fit(header, wanted) > 1]
         if wanted.purpose == "open-orders":
+            possible = (header for header in found if fit(header, wanted) == 1)
             unsure = [
-                h
-                for h in found
-                if fit(h, wanted) == 1
-                and (senses[h.grid.name] == "orders" or _may_be_due(h, wanted))
+                h for h in possible if senses[h.grid.name] == "orders" or _may_be_due(h, wanted)
             ]
-    if len(headers) > 1 or (unsure and not headers):
-        nothing = Choice("--sheet", NO_SHEET, "None of these")
-        choices = [_choice(header.grid) for header in headers or unsure]
-        if wanted.lines and len(choices) > 1:
-            choices.append(
-                Choice("--sheet", SEVERAL.join(c.value for c in choices), "All of these")
-            )
-        choices.append(nothing)
-        raise Question(f"{book.name}: which sheet has the {_said(wanted)}?", choices)
-    return headers[0].grid if headers else None
+    exact = [header for header in headers if key(header.grid.name) == key(wanted.sheet)]
+    if wanted.purpose == "items" and not _complementary(headers, wanted):
+        headers = exact or headers
+    elif wanted.purpose == "items" or (len(headers) < 2 and (headers or not unsure)):
+        return [header.grid for header in (*exact, *(h for h in headers if h not in exact))]
+    if len(headers) == 1:
+        return [headers[0].grid]
+    choices = [_choice(header.grid) for header in headers or unsure]
+    if wanted.lines and len(choices) > 1:
+        choices.append(Choice("--sheet", _SEVERAL.join(c.value for c in choices), "All of these"))
+    choices.append(Choice("--sheet", NO_SHEET, "None of these"))
+    raise Question(f"{book.name}: which sheet has the {_said(wanted)}?", choices)
+
+
+def _lists_stock(header: Header) -> bool:
+    """Quantities by item on one day, and not the movements of many."""
+    columns = range(len(header.headings))
+    moving = any(header.dated(c) and len(set(header.texts(c))) > 1 for c in columns)
+    return not moving and bool(stock_columns(header, columns))
+
+
+def _complementary(headers: Sequence[Header], wanted: Wanted) -> bool:
+    """Whether no figure stands in two of these lists, as with one of stock and one of costs."""
+    figures = []
+    for header in headers:
+        names = {name for text in header.headings if (name := wanted.known.name(text))}
+        groups = {wanted.known.groups[name] or name for name in names - {*wanted.texts}}
+        figures += groups | ({"opening_stock"} if _lists_stock(header) else set())
+    return len(set(figures)) == len(figures)
 
 
 def fit(header: Header, wanted: Wanted) -> int:

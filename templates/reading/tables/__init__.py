@@ -1,5 +1,6 @@
 """Stage 3, roles → table: a planner's table read whatever its shape, and joined to others."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass, replace
 
 from templates.errors import FileError
@@ -43,7 +44,24 @@ def read_grid(grid: Grid, wanted: Wanted, options: ReadOptions) -> ItemTable:
     if wanted.lines and not roles.amount:
         table = lines_of_wide(table)
     loosely = options.match_ids == "loosely"
-    return replace(table, timeline=on_calendar(table.timeline, options), loosely=loosely)
+    notes = [table.notes[0], *_left_out(header, table.roles), *table.notes[1:]]
+    return replace(
+        table, timeline=on_calendar(table.timeline, options), loosely=loosely, notes=notes
+    )
+
+
+def _left_out(header: Header, roles: Roles) -> Iterator[str]:
+    """The rows above the header, and the columns that have a reason of their own."""
+    grid, used = header.grid, roles.used()
+    if above := [r for r in range(header.row) if not all(map(is_blank, grid.rows[r]))]:
+        yield f"Above the header, and so no data: {listed([grid.line(r) for r in above])}."
+    for reason in dict.fromkeys(roles.reasons.values()):
+        own = [
+            f'"{roles.name(c)}"'
+            for c, why in roles.reasons.items()
+            if why == reason and c not in used
+        ]
+        yield from [f"Not used: {listed(own)}, {reason}."] * bool(own)
 
 
 def _no_table(grid: Grid, wanted: Wanted) -> FileError:

@@ -1,5 +1,6 @@
 """An item list: its rows merged into one for each item, and its columns joined to another table."""
 
+from collections.abc import Sequence
 from dataclasses import replace
 from functools import partial
 from statistics import fmean
@@ -75,6 +76,41 @@ def merged(table: ItemTable, wanted: Wanted) -> ItemTable:
         details={name: first(cells) for name, cells in table.details.items()},
         flaws=flaws,
         bare_ids=table.bare_ids and first(table.bare_ids),
+    )
+
+
+def combined(tables: Sequence[ItemTable], wanted: Wanted) -> ItemTable:
+    """Several lists as one, with a row for each item that any of them has."""
+    table = tables[0]
+    for other in tables[1:]:
+        known = Ids(table.ids)
+        more = [k for k, name in enumerate(other.ids) if not known.rows(name, other.loosely)]
+        table = joined(_extended(table, other, more), other, wanted, quietly=True)
+        table = replace(
+            table,
+            left_out=[*table.left_out, other.summary, *other.left_out],
+            notes=[*table.notes, other.summary, *other.notes],
+        )
+    return table
+
+
+def _extended(table: ItemTable, other: ItemTable, rows: list[int]) -> ItemTable:
+    count, blanks = len(table.ids), [None] * len(rows)
+
+    def place(field: Field, item: int) -> Place:
+        return table.place(item, field) if item < count else other.place(rows[item - count], None)
+
+    return replace(
+        table,
+        ids=[*table.ids, *(other.ids[k] for k in rows)],
+        series=[[] for _ in range(count + len(rows))],
+        columns={name: [*cells, *blanks] for name, cells in table.columns.items()},
+        details={name: [*cells, *blanks] for name, cells in table.details.items()},
+        address=lambda item, field: place(field, item)[1],
+        home=partial(place, None),
+        joined={name: partial(place, name) for name in table.columns},
+        bare_ids=table.bare_ids
+        and [*table.bare_ids, *((other.bare_ids or other.ids)[k] for k in rows)],
     )
 
 

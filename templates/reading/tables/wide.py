@@ -7,20 +7,20 @@ from operator import itemgetter
 from typing import Any
 
 from templates.reading import limits
+from templates.reading import vocabulary as words
 from templates.reading.book import UNSAVED, is_blank
 from templates.reading.cells.dates import stamp
 from templates.reading.cells.numbers import Numbers, as_shares, is_number, summed
-from templates.reading.cells.text import text_of
+from templates.reading.cells.text import key, text_of
 from templates.reading.options import ReadOptions
 from templates.reading.periods.timeline import Timeline, by_weekday
 from templates.reading.roles.header import Header, period_stamps
 from templates.reading.roles.model import Roles, Wanted
 from templates.reading.tables.fields import as_dates, details_of, spelling
 from templates.reading.tables.model import Field, ItemTable
-from templates.reading.tables.rows import NO_ID, TOO_LONG, Rows, is_outline
+from templates.reading.tables.rows import NO_ID, TOO_LONG, Rows, is_outline, total_word
 from templates.reading.tables.signs import sign_of, signed
 from templates.reading.tables.totals import check_total, find_totals
-from templates.reading.vocabulary.headings import Known
 
 OVERDUE = "overdue"
 """Among the columns of a table of orders."""
@@ -37,9 +37,10 @@ def read_wide(header: Header, roles: Roles, wanted: Wanted, options: ReadOptions
         numeric[OVERDUE] = roles.overdue
     used = [*sources, *numeric.values()]
     limits.check_table(grid.name, len(rows.kept), len(timeline.labels))
-    if roles.rules and roles.ids and is_outline(rows.texts(roles.ids[0]), outermost=True):
+    repeats = roles.rules or (wanted.purpose == "items" and _by_place(rows))
+    if repeats and roles.ids and is_outline(rows.texts(roles.ids[0]), outermost=True):
         rows.carry_down(roles.ids[0])  # a planning grid names each item once, on its first row
-    _drop_what_is_no_item(rows, wanted.known, used or [*roles.known.values()])
+    _drop_what_is_no_item(rows, wanted, used or [*roles.known.values()])
     rows.apply_rules()
 
     numbers = Numbers(grid, options.decimal)
@@ -172,9 +173,11 @@ def _totals(
     return totals, {rows.kept[k] for k in (over_time or totals) - totals}
 
 
-def _drop_what_is_no_item(rows: Rows, known: Known, used: list[int]) -> None:
+def _drop_what_is_no_item(rows: Rows, wanted: Wanted, used: list[int]) -> None:
     """Units under the header, the header again on each page, and remarks."""
-    names, reasons, pages = _first_ids(rows), {}, []
+    names, reasons, pages, known = _first_ids(rows), {}, [], wanted.known
+    # An item list that joins another table has no use for a row that names no item.
+    joins = wanted.purpose == "items" and wanted.parts is not None
     heading = rows.header.headings[rows.item_column() or 0] if rows.ids else ""
     for k, (name, r) in enumerate(zip(names, rows.kept, strict=True)):
         cells = rows.grid.rows[r]
@@ -183,6 +186,10 @@ def _drop_what_is_no_item(rows: Rows, known: Known, used: list[int]) -> None:
             pages.append(k)
         elif k == 0 and heading and not name and _numbers_periods([cells[c] for c in used]):
             reasons[k] = "a second row of headings"
+        elif joins and not name and heading and not total_word(rows.label(r)):
+            reasons[k] = "having no id"
+        elif joins and used and all(key(text_of(cells[c])) in words.NOTHING for c in used):
+            reasons[k] = "not stocked"
         elif any(_is_value(cells[c]) for c in used if cells[c] != ""):
             if name and name[-1] in ":=" and sum(not is_blank(cell) for cell in cells) == 2:
                 reasons[k] = "a remark"
@@ -201,6 +208,12 @@ def _drop_what_is_no_item(rows: Rows, known: Known, used: list[int]) -> None:
         if len(before & set(names[pages[0] + 1 :])) > len(before) / 2:
             raise rows.second_table(rows.kept[pages[0]])
     rows.leave_out(reasons)
+
+
+def _by_place(rows: Rows) -> bool:
+    """Whether an item may have a row for each place or batch, and its name on the first alone."""
+    headings = rows.header.headings
+    return any(words.group_of(h, words.PLACES) or words.among(h, words.BATCHES) for h in headings)
 
 
 def _is_value(cell: Any) -> bool:

@@ -55,6 +55,7 @@ FACTORS = _words(_HEADINGS["factor"])
 OVERDUE = _words(_HEADINGS["overdue"])
 EARLIER = _words(_HEADINGS["earlier"])
 CURRENCIES = _words(_HEADINGS["currencies"])
+IN_STOCK = _words(_HEADINGS["in_stock"])
 PAYABLE = _words(_HEADINGS["payable"])
 RUNNING = _words(_HEADINGS["running"])
 UNITS = _words(_HEADINGS["unit"])
@@ -66,6 +67,7 @@ FLAG_HEADINGS = _groups(_HEADINGS["flags"])
 TOTALS = _words(_DATA["rows"]["totals"])
 SUMMARIES = _words(_DATA["rows"]["summaries"])
 NO = _words(_DATA["rows"]["no"]) | {""}
+NOTHING = _words(_DATA["rows"]["nothing"])
 PIECES = _words(_DATA["rows"]["pieces"])
 MOVEMENTS = _groups(_DATA["movements"])
 
@@ -155,7 +157,7 @@ def time_unit(heading: str) -> str:
     # The d of "délai d'approvisionnement" is no day, and p.a. is one word.
     parts = tokens(re.sub(r"\b[dj]['’]|(?<=\bp)\.(?=a\b)", "", heading, flags=re.I))
     named = (unit for unit, words in _TIME_UNITS.items() if not words.isdisjoint(parts))
-    return next(named, "day" if key(heading) in _IN_DAYS else "")
+    return next(named, "day" if key(of_line(heading)) in _IN_DAYS else "")
 
 
 def in_working_time(heading: str) -> bool:

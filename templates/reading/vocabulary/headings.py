@@ -46,7 +46,10 @@ class Known:
 
 def _group(labels: Sequence[str]) -> str:
     groups = (
-        name for label in labels for name, own in words.FIELDS.items() if key(label) in own[0]
+        name
+        for label in labels
+        for name, own in words.FIELDS.items()
+        if any(key(label) in rank for rank in own)
     )
     return next(groups, "")
 

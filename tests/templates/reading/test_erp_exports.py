@@ -230,3 +230,23 @@ def test_a_planning_grid(names):
     filled = read(DEMAND, grid="\n".join([f"Item|{heading}|W1|W2", *rows]))
     assert by_item(filled.items) == {"a": [1, 0], "b": [1, 0]}
     assert [line[:2] for line in filled.sides["Open orders"].lines] == [("a", 2), ("b", 2)]
+
+
+@pytest.mark.parametrize(
+    "stock",
+    [
+        "Material|Plant|Storage Location|Batch|Unrestricted|Value Unrestricted|Blocked\na|1|1|x|5|7,50|2\na|1|2|y|5|7,50|0",
+        "Location|Product|Inventoried Quantity|Available Quantity|On Hand Quantity\nWH/A|a|0|3|4\nWH/B|a|0|6|6",
+        "Internal Reference|Quantity On Hand|Vendors/Vendor|Vendors/Quantity\na|10|Acme|5\n||Beta|1",
+        "Item|Warehouse|Balance Qty|Balance Value|Opening Qty|In Qty|Out Qty\na|Stores|10|15|3|8|1",
+        "No.|Type|Inventory|Qty. on Sales Order\na|Inventory|10|4",
+        "Internal ID|Name|On Hand|Available\n11|a|10|9",
+        "Handle|SKU|Location|Available|On hand\nh|a|Shop|9|10\nh|a|Web|not stocked|not stocked",
+        "Artikel|Lager|Menge|Stichtag\na|Nord|4|01.03.2026\n|Süd|3|01.03.2026\n|West|3|01.03.2026",
+    ],
+)
+def test_stock_lists(stock):
+    costs = "Item|Unit cost\nb|2\na|3"
+    items = read(WEEKLY, Sales="Item|W1\na|1", Stock=stock, Prices=costs).sides["Items"]
+    assert (items.ids, items.columns["opening_stock"]) == (["a", "b"], [10, None])
+    assert (items.columns["unit_cost"], items.place(1, "unit_cost")) == ([3, 2], ("Prices", "B2"))

@@ -63,6 +63,7 @@ def test_an_order_book_is_demand_by_its_due_dates_and_what_is_open():
         ),
         ("Item|Key figure|W1\na|Forecast|5\na|Customer orders|2", "--where", [5, 2, 7]),
         ("Item|MvT|Week|Qty\na|261|1|-5\na|Z61|1|-2\na|101|1|9", "--where", [5, 7]),
+        ("Item|Ordered|W1\na|9|5", "--column", [5, 5]),
         ("Item|Week|Qty\na|1|20\na|1|-5\na|2|-3", "--sign", [8, -12, 12]),
         ("Item|Date|Qty\na|2026-03-02|5\na|2026-03-19|2", "--bucket", [7, 7, 7]),
     ],

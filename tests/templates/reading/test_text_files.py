@@ -79,7 +79,7 @@ def test_code_pages_are_told_by_their_words(read, encoding, names):
 
 def test_a_code_page_in_doubt_is_asked_for(read):
     data = "Item,W1\na,1\n볼트,1\n".encode("cp949")
-    with pytest.raises(FileError, match=r'line 3.*"볼트" with --encoding cp949'):
+    with pytest.raises(FileError, match=r'(?s)line 3.*--encoding cp949 +It reads "볼트"'):
         read(data)
     assert read(data, encoding="cp949").ids == ["a", "볼트"]
     with pytest.raises(FileError, match="line 3: this is not utf-8"):

@@ -132,6 +132,12 @@ def test_closed_days_and_periods():
     assert orders(plan("--closed", "sat,sun", S=weeks)) == [5, 0, 0]
 
 
+@pytest.mark.parametrize("lead", ["7 days", "1W", "1 Woche"])
+def test_a_lead_time_may_have_its_unit_in_the_cell(lead):
+    items = f"No.|Lead Time Calculation\na|{lead}"
+    assert orders(plan(Demand="Item|W1|W2\na|0|5", Items=items)) == [5, 0]
+
+
 def test_a_percentage_under_holding_cost_is_a_rate():
     outcome = plan_book(book(S="Item|Price|Holding cost|W1|W2\na|200|1%|1|1"), PlanOptions(50))
     assert fact(outcome, "cost") == pytest.approx(52)

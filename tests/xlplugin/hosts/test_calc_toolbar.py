@@ -60,6 +60,14 @@ def test_missing_costs_are_asked_for_and_dates_stay_dates(calc):
     assert [bolt[header.index(day)] for day in ("2026-01-01", "2026-01-22")] == [210, 0]
 
 
+def test_a_question_about_the_table_is_asked(calc):
+    document = calc.open()
+    document.write("A1", [["Item", "Week", "Foo", "Bar"], ["a", 1, 5, 7]])
+    document.select("A1:D2")
+    document.press("plan_selection", 1, 500, 2)
+    assert document.read(sheet=PLAN_SHEET)[1] == ["a", 7]
+
+
 def test_an_error_cell_fails_its_item_by_its_address(table):
     table.enter("F5", "=1/0")
     said, _ = table.press("plan_selection")

@@ -184,6 +184,16 @@ def test_excel_reads_a_typed_cost_in_the_planners_own_notation(excel):
     assert "1,490" in excel.press("plan_selection")
 
 
+def test_a_question_about_the_table_is_asked_until_it_has_an_answer(excel):
+    excel.sheet.Range("K1:N2").Value = [["Item", "Week", "Foo" * 25, "Bar" * 9], ["a", 1, 5, 7]]
+    excel.sheet.Range("K1:N2").Select()
+    excel.answers += [3.0, 2.0, 500.0, 2.0]
+    assert "500" in excel.press("plan_selection")
+    assert excel.asked[0] == excel.asked[1]
+    assert f"2. {'Bar' * 9} (column N): 7" in excel.asked[0]
+    assert len(excel.asked[0]) <= 255
+
+
 def test_the_whole_sheet_may_be_selected(excel):
     excel.sheet.Cells.Select()
     assert "1,383" in excel.press("plan_selection")
