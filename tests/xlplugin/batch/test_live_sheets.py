@@ -1,5 +1,6 @@
 """The Live sheets of every template: as saved, and as Calc recalculates them after changes."""
 
+import os
 from datetime import date
 from pathlib import Path
 
@@ -11,6 +12,8 @@ from tests.xlplugin.batch.sheets import AWKWARD_NAMES, rows_of, run, table
 from xlplugin.batch.jobs import JOBS
 
 every_job = pytest.mark.parametrize("name", JOBS)
+# Each takes seconds, and all share their formulas. These have the kinds of side table among them.
+IN_CALC = list(JOBS) if os.environ.get("CI") else ["dynamic-joint", "capacity", "replenish"]
 TOP = 5
 """The rows above a Live sheet's formula. The last of them warns if the result does not fit."""
 
@@ -53,7 +56,7 @@ def test_the_saved_values_are_the_reports(template, name):
         assert_shows(rows_of(path, sheet), table(outcome, key))
 
 
-@every_job
+@pytest.mark.parametrize("name", IN_CALC)
 def test_calc_recalculates_what_was_saved_and_follows_more_rows_and_periods(
     template, tmp_path, calc, name
 ):
