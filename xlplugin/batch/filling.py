@@ -58,7 +58,7 @@ def by_day(layout: Layout, filling: Filling, days: ItemTable) -> tuple[Layout, F
     assert days.timeline.seen
     day = Field("sale_date", "Date", "", "", "date")
     amount = Field(table.series.name, "Quantity", table.series.unit, "", "number")
-    rows = []
+    rows: Rows = []
     for row, cells in zip(filling.rows, days.series, strict=True):
         sold = {date: cell for date, cell in zip(dates, cells, strict=True) if cell}
         # An item without sales must stay listed, and the file's first and last day must stay known.
