@@ -59,8 +59,8 @@ def test_the_templates_live_formula_gives_its_saved_values(in_sheet, tmp_path, n
             return constant(text)
         if text != SETTINGS:
             return cells(next(tables))
-        ((sheet, address),) = workbook.defined_names["all_settings"].destinations
-        return cells(workbook[sheet][address])
+        labels = {field.label for field in JOBS[name].layout.written_settings}
+        return cells(row[:2] for row in workbook["Start"].rows if row[0].value in labels)
 
     function = all_functions()[call.name]
     named = zip(function.parameters, call.arguments, strict=False)
