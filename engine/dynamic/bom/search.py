@@ -38,7 +38,7 @@ def improve(
     """
     copies = min(max(5_000 // network.cells, 1), len(_TRUST))
     sweeps = max(min(sweeps, int(seconds / effort.sweep(network, copies))), 3)
-    search = _Search(network.copies(copies) if copies > 1 else network, seed)
+    search = _Search(network.copies(copies) if copies > 1 else network, seed, deadline)
     released = start.repeat(copies, axis=0)
     sway = (1 - 2 * lean.repeat(copies, axis=0)) * np.tile(_TRUST[:copies], len(lean))[:, None]
     limited = bool(limited_items(network.items, network.least).any())
@@ -51,7 +51,9 @@ def improve(
     for copy in range(1, copies):
         best = better_of(network, best, released[copy::copies])
     for _ in paced(min(1 + sweeps // 20, 4) * limited, deadline):
-        moved = _Search(network, seed).sweep(best, network.items.setup_cost, exact=deadline)
+        moved = _Search(network, seed, deadline).sweep(
+            best, network.items.setup_cost, exact=deadline
+        )
         best, seed = better_of(network, best, moved), seed + 1
     return best
 
@@ -59,8 +61,8 @@ def improve(
 class _Search:
     """Plans here keep the floors and every limit. The random numbers are the same in each run."""
 
-    def __init__(self, network: Network, seed: int) -> None:
-        self.network = network
+    def __init__(self, network: Network, seed: int, deadline: Deadline) -> None:
+        self.network, self.deadline = network, deadline
         self.random = np.random.default_rng(seed)
         items = network.items
         self.rate = np.maximum(network.least[:, -1:], 1e-100) / items.periods
@@ -117,6 +119,8 @@ class _Search:
         reach = self._reach(released, waiting) if self.scarce else None
         moved = np.zeros(network.shape)
         for level in network.levels:
+            if self.deadline.passed:
+                return released
             items, rows = level.items, level.rows
             need = items.needed(level.parents @ moved)
             limit = minimum = eager = None
@@ -200,9 +204,11 @@ def better_of(
     from scipy.sparse import coo_array
     from scipy.sparse.csgraph import connected_components
 
+    differs = ours != theirs
+    if not differs.any():
+        return ours
     items, (count, periods) = network.items, network.shape
     balance = network.balance(theirs)
-    differs = ours != theirs
     first, t = np.arange(count)[:, None] * periods, np.arange(periods)
     # The cells of releases that would come too late stand for the stock inside the lead time.
     order = first + np.minimum(t, np.maximum(periods - 1 - items.lead, 0))
