@@ -50,7 +50,9 @@ def find_roles(header: Header, wanted: Wanted, options: ReadOptions) -> Roles | 
         return [c for c in free() if not wanted.known.name(headings[c]) or c in counting]
 
     # In a list of lines, "Ordered" is each line's quantity, and not what the item has on order.
-    listing = wanted.over_time and not options.periods and sum(map(bool, map(stamp, headings))) < 2
+    dated = any(as_date(heading).sure for heading in headings)
+    across = options.periods or sum(map(bool, map(stamp, headings))) > dated
+    listing = wanted.over_time and not across
     counting = {
         c
         for c, heading in enumerate(headings if listing else ())
