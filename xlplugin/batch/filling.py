@@ -136,7 +136,11 @@ def _as_headed(field: Field, heading: str) -> Field:
 def _named_elsewhere(
     side: TableLayout, tables: Sequence[TableLayout], rows: Sequence[Rows]
 ) -> Rows:
-    """A row to fill in for each supplier or machine that another table names."""
+    """A row to fill in for each item, supplier or machine that another table names."""
+    if side.purpose == "items":
+        lists = [own for t, own in zip(tables, rows, strict=True) if t.purpose == "bill"]
+        items = dict.fromkeys(row[0] for own in (rows[0], *lists) for row in own)
+        return [[item, *[None] * len(side.columns)] for item in items]
     for table, own in zip(tables, rows, strict=True):
         for c, field in enumerate(table.columns, start=1):
             if field.label == side.key.label and side.key.label != table.key.label:

@@ -131,6 +131,15 @@ def test_a_row_of_zeros_is_no_empty_row(template):
     assert table(run(path), "plan").rows[0][:2] == ["Hinge S", 0]
 
 
+def test_every_item_of_a_bill_gets_a_row_with_the_costs_that_were_given(tmp_path):
+    source, bill = csv_file(tmp_path, "Item,Week 1,Week 2", "Bike,5,9"), tmp_path / "bill.csv"
+    bill.write_text("Level,Item,Quantity per\n0,Bike,1\n1,Wheel,2\n2,Spoke,36", encoding="utf-8")
+    options = PlanOptions(10, 1, files={"Bill": bill})
+    assert fill_from("bom", source, tmp_path / "t.xlsx", options).plans_alike
+    rows = rows_of(tmp_path / "t.xlsx", "Items")[3:]
+    assert [row[:3] for row in rows] == [[name, 10, 1] for name in ("Bike", "Wheel", "Spoke")]
+
+
 def test_it_is_said_if_the_template_plans_otherwise(tmp_path):
     header = "Item,Setup cost,Unit cost,Price,Holding rate,Week 1,Week 2"
     source = csv_file(tmp_path, header, "Bolt,50,1,100,2%,90,120")
