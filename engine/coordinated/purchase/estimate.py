@@ -13,6 +13,8 @@ from engine.coordinated.purchase.evaluation import trucks_for
 from engine.coordinated.purchase.lines import Lines
 
 BARRED = 1e150
+_LONGEST = 52
+"""The most orders that one lot is taken to span."""
 _LOTS = 1_000_000
 """The most lots in the table. Beyond that, and beyond `sample`, some items stand for others."""
 
@@ -60,12 +62,21 @@ class Estimate:
         self.load = likely.so_far(lines.weight, lines.terms.load)
         self.period = np.append(lines.terms.period, lines.terms.period[-1] + 1)
         self.furthest = np.append(lines.furthest, slots)
-        self.capped = lines.take(np.flatnonzero(lines.largest < lines.least[:, -1])[:sample])
+        self.fewest = (lines.least / lines.largest[:, None]).max(axis=0)
+        """The orders that the maximums call for, up to each slot."""
 
     def costs(self, patterns: Bools) -> Floats:
         """For each row of slots, up to a constant; `BARRED` or more if it seems to have no plan."""
         lines, (count, slots) = self.lines, patterns.shape
-        width = int(patterns.sum(axis=1).max())
+        widths = patterns.sum(axis=1)
+        width = int(widths.max())
+        if (narrow := 2 * widths + 8 < width).any():  # these need not be filled up to the widest
+            costs = np.empty(count)
+            costs[narrow], costs[~narrow] = (
+                self.costs(patterns[narrow]),
+                self.costs(patterns[~narrow]),
+            )
+            return costs
         at = np.sort(np.where(patterns, np.arange(slots), slots), axis=1)[:, :width]
         at = np.column_stack([at, np.full(count, slots)])
         costs = (patterns * lines.terms.joint).sum(axis=1)
@@ -79,17 +90,18 @@ class Estimate:
             costs += self.loading(np.diff(self.load[at], axis=1), value, gaps)[0]
         barred = (at[:, 0] > lines.due) | (lines.terms.forced & ~patterns).any(axis=1)
         barred |= (at[:, 1:] > self.furthest[at[:, :-1]]).any(axis=1)
-        if self.capped.shape[0]:
-            orders = self.capped.least[:, at[:, 1:] - 1] / self.capped.largest[:, None, None]
+        if self.fewest.any():
+            orders = self.fewest[at[:, 1:] - 1]
             placed = (at[:, :-1] < slots).cumsum(axis=1)
-            barred |= (orders > placed + 1e-9).any(axis=(0, 2))
+            barred |= (orders > placed + 1e-9).any(axis=1)
         return np.where(barred, BARRED, costs)
 
     def _items(self, at: Ints) -> Floats:
         best = np.zeros((at.shape[1], len(at), self.lots.shape[2]))
         for k in range(1, at.shape[1]):
-            lots = self.lots[at.T[:k], at[:, k]]
-            lots += best[:k]
+            since = slice(max(0, k - _LONGEST), k)
+            lots = self.lots[at.T[since], at[:, k]]
+            lots += best[since]
             lots.min(axis=0, out=best[k])
         return best[-1].sum(axis=1)
 

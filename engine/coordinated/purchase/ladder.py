@@ -7,14 +7,17 @@ limits. For an item with few packs, or with no minimum, maximum or break, that l
 
 from dataclasses import replace
 from itertools import pairwise
+from typing import Literal
 
 import numpy as np
 
-from engine.arrays import Bools, Floats, Ints, chunks
+from engine.arrays import Bools, Floats, Ints
 from engine.coordinated.purchase.lines import Lines, leanest
 
 _RUNGS = 8_000
 """Handled at one time, so that the working arrays stay in the processor's cache."""
+_KEPT = 10_000_000
+"""The most rungs × slots whose holding costs are kept between calls."""
 
 
 class Ladder:
@@ -25,13 +28,16 @@ class Ladder:
         self.lines = lines = lines.split(parts)
         count = (rungs < np.inf).sum(axis=1)
         order = count.argsort(kind="stable")
+        keep = bool(count.sum() * float(lines.shape[1]) <= _KEPT)
         self.runs: list[tuple[Ints, _Run]] = []
         while order.size:
             sizes = count[order] * np.arange(1, len(order) + 1)
             some, order = np.split(order, [max(1, int((sizes <= _RUNGS).sum()))])
             table = rungs[some, : count[some[-1]]]
             top = table[np.arange(len(some)), count[some] - 1]
-            self.runs.append((some, _Run(lines.take(some), np.minimum(table, top[:, None]))))
+            self.runs.append(
+                (some, _Run(lines.take(some), np.minimum(table, top[:, None]), keep=keep))
+            )
         self.size = sum(run.rungs.size for _, run in self.runs) * lines.start.shape[1]
         """The cells of one slot: a measure of work."""
 
@@ -89,23 +95,19 @@ def _rungs(lines: Lines, known: Floats | None) -> tuple[Floats, Bools]:
 class _Run:
     """Items with about as many rungs."""
 
-    def __init__(self, lines: Lines, rungs: Floats) -> None:
+    def __init__(self, lines: Lines, rungs: Floats, *, keep: bool) -> None:
         items, width = rungs.shape
         noise = lines.noise[:, None]
         self.rungs, self.rows = rungs, np.arange(items)
         self.start = np.maximum(lines.start - noise / 8, noise)
         self.start[:, 1:] = lines.start[:, 1:] * (1 - 4e-13)
         self.largest = lines.largest[:, None] + noise
-        least, most, carry = (
-            table.T[:, :, None] for table in (lines.least, lines.most, lines.carry)
-        )
-        self.held = np.where(
-            (rungs >= least - noise) & (rungs <= most + noise), carry * rungs, np.inf
-        )
-        self.first = [
-            0,
-            *(rungs < least - noise).sum(axis=2).min(axis=1).clip(max=width - 1).tolist(),
+        self.lines = lines
+        self.kept = self._held() if keep else None
+        lowest = [
+            row.searchsorted(least) for row, least in zip(rungs, lines.least - noise, strict=True)
         ]
+        self.first = [0, *np.min(lowest, axis=0).clip(max=width - 1).tolist()]
         """For each slot, the lowest rung that any of the items can be on."""
 
         # A line that ends on a rung starts on one of those from `low` to just before `high`.
@@ -123,18 +125,24 @@ class _Run:
                 one, other = (np.where(high > low, end, 0) for end in ends)
                 self.places.append((one, other))
 
+    def _held(self) -> Floats:
+        """Slots × items × rungs: the holding cost, and infinity outside the limits."""
+        lines, rungs, noise = self.lines, self.rungs, self.lines.noise[:, None]
+        least, most, carry = (each.T[:, :, None] for each in (lines.least, lines.most, lines.carry))
+        return np.where((rungs >= least - noise) & (rungs <= most + noise), carry * rungs, np.inf)
+
     def _below(self, limits: Floats, *, strictly: bool) -> Ints:
         """How many of its item's rungs lie below each limit."""
         items, width = self.rungs.shape
         count = np.zeros((items, width), dtype=np.intp)
-        if (limits >= 0).any():
-            compare = np.less if strictly else np.less_equal
-            for run in chunks(items, width * width, 1 << 20):
-                count[run] = compare(self.rungs[run, None, :], limits[run, :, None]).sum(axis=2)
+        side: Literal["left", "right"] = "left" if strictly else "right"
+        for item in np.flatnonzero(limits[:, -1] >= 0).tolist():
+            count[item] = self.rungs[item].searchsorted(limits[item], side)
         return count
 
     def cheapest(self, setup: Floats, price: Floats) -> tuple[Floats, Floats]:
-        rungs, (items, width), slots = self.rungs, self.rungs.shape, len(self.held)
+        rungs, (items, width), slots = self.rungs, self.rungs.shape, self.lines.shape[1]
+        held = self._held() if self.kept is None else self.kept
         # What every unit pays would blur near ties, so it is charged at the end.
         common = price[:, -1:, -1:]
         price = price - common
@@ -154,13 +162,13 @@ class _Run:
                 ordered += paid[:, high - low :]
                 ordered += setup[:, k, None]
                 after = np.minimum(after, ordered, out=ordered)
-            np.add(after, self.held[k, :, high:], out=best[k + 1, :, high:])
+            np.add(after, held[k, :, high:], out=best[k + 1, :, high:])
             if high > low:
                 lowest[0, :, : high + 1] = np.inf
         final = best[-1] + common[:, 0] * rungs
         costs = final.min(axis=1)
         at = (final <= (costs + 1e-13 * np.abs(costs))[:, None]).argmax(axis=1)
-        return self._traced(best, price, at, costs < np.inf), costs
+        return self._traced(best, held, price, at, costs < np.inf), costs
 
     def _least_within(self, table: Floats, values: Floats) -> Floats:
         """Level j of the table gets the least of the 2 ** j values from each place on."""
@@ -170,14 +178,14 @@ class _Run:
             np.minimum(below[:, 1:-half], below[:, 1 + half :], out=table[level, :, 1:-half])
         return table
 
-    def _traced(self, best: Floats, price: Floats, at: Ints, solved: Bools) -> Floats:
+    def _traced(self, best: Floats, held: Floats, price: Floats, at: Ints, solved: Bools) -> Floats:
         """Back from each item's last rung, through the choices that gave its values."""
         rungs, rows = self.rungs, self.rows
         orders = np.zeros(price.shape[:2])
         flat = best.reshape(len(best), -1)
         place = rows * rungs.shape[1] + at
-        for k in range(len(self.held) - 1, -1, -1):
-            unchanged = flat[k].take(place) + self.held[k].take(place)
+        for k in range(len(held) - 1, -1, -1):
+            unchanged = flat[k].take(place) + held[k].take(place)
             who = ((flat[k + 1].take(place) < unchanged) & solved).nonzero()[0]
             if who.size:
                 sizes = rungs.take(place[who])[:, None] - rungs[who]

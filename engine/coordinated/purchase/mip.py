@@ -13,8 +13,8 @@ from engine.evidence import Deadline, load_scipy
 from engine.highs import solve_mip
 
 _CUT_SLOTS = 6
-_BELOW_BREAK = 1 - 1e-7
-"""Without packs, the largest line that does not reach a price break, as a share of the break."""
+_BELOW_BREAK = 1e-5
+"""Without packs, how far a line stays below a break that it does not reach: past HiGHS's slack."""
 
 
 class Solved(NamedTuple):
@@ -81,7 +81,7 @@ class Model:
         top = np.minimum(np.where(whole, np.ceil(top), top), np.maximum(room, 0.0)[:, :, None])
         following = np.column_stack([lines.start[:, 1:], np.full(len(top), np.inf)])[:, None]
         if lines.terms.min_value:  # otherwise nothing is gained by paying a higher price
-            top = np.minimum(top, np.where(whole, following - 1, following * _BELOW_BREAK))
+            top = np.minimum(top, following - np.where(whole, 1, _BELOW_BREAK))
         return top
 
     def _add_cuts(self, spare: Ints) -> None:

@@ -22,6 +22,8 @@ from engine.errors import InfeasibleError, InputError, ItemErrors, LimitError, T
 from engine.evidence import OPTIMAL_GAP, Deadline, Progress, Status, relative_gap, status_of
 
 METHODS = ("optimal", "quick", "cycle", "erp")
+_MOST_PERIODS = 1_100
+"""The table of lots grows with the square of the horizon."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -110,6 +112,9 @@ def plan_purchase(
     if method not in METHODS:
         raise InputError(f"must be one of {', '.join(METHODS)}, not {method!r}", argument="method")
     gap, clock = single("gap", gap), Deadline(single("time_limit", time_limit, "positive"))
+    if problem.shape[1] > _MOST_PERIODS:
+        cause = f"has {problem.shape[1]:,} periods, but at most {_MOST_PERIODS:,} can be planned"
+        raise LimitError(cause, argument="demand")
     if errors := contradictions(problem):
         raise ItemErrors(dict(sorted(errors.items())))
     if not (problem.need.any() or problem.fixed.any()):

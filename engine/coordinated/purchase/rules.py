@@ -52,11 +52,12 @@ def cycles(lines: Lines) -> tuple[Bools, Ints]:
     """The slots of every fixed cycle that starts in time, with its length in periods.
 
     An order that falls on a closed period goes in the last open one before it. A last order that
-    the horizon cuts short may join the one before.
+    the horizon cuts short may join the one before. Of very long cycles, only some are listed.
     """
     period, due = lines.terms.period, lines.due
     found: dict[bytes, tuple[Bools, int]] = {}
-    for length in range(1, int(period[-1] - period[0]) + 2):
+    span = int(period[-1] - period[0]) + 1
+    for length in (n for n in range(1, span + 1) if n <= 60 or n % (n // 20) == 0 or n == span):
         for first in period[max(0, due - min(length, 4) + 1) : due + 1][::-1].tolist():
             dates = np.arange(first, period[-1] + 1, length)
             stub = len(dates) > 1 and period[-1] + 1 - dates[-1] < length

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from engine.arrays import Bools, Floats, Ints
+from engine.arrays import Bools, Floats, Ints, chunks
 from engine.coordinated.purchase.estimate import BARRED, Estimate
 from engine.coordinated.purchase.fitting import fitted
 from engine.coordinated.purchase.ladder import Ladder
@@ -67,11 +67,12 @@ class Search:
 
     def guess(self, patterns: Bools) -> Floats:
         keys = [pattern.tobytes() for pattern in patterns]
-        new = {key: row for row, key in enumerate(keys) if key not in self.guesses}
-        if new:
-            costs = self.estimate.costs(patterns[list(new.values())])
-            self.guesses.update(zip(new, costs.tolist(), strict=True))
-        return np.array([self.guesses[key] for key in keys])
+        new = list({key: row for row, key in enumerate(keys) if key not in self.guesses}.values())
+        for run in chunks(len(new), patterns.shape[1], 32_768):
+            if not (run.start and self.deadline.passed):
+                costs = self.estimate.costs(patterns[new[run]]).tolist()
+                self.guesses.update(zip((keys[row] for row in new[run]), costs, strict=True))
+        return np.array([self.guesses.get(key, BARRED) for key in keys])
 
     def descend(self, pattern: Bools) -> None:
         """Change the slots for as long as the guess falls."""
