@@ -28,30 +28,40 @@ _FIRST_STEP, _LAST_STEP = 0.5, 0.003
 
 
 def floor(lines: Lines) -> float:
-    """A bound for the price of one plan: each item pays a share of every order."""
+    """A bound for the price of one plan, at the charges that would suit a steady demand."""
     terms, loose = lines.terms, relaxed(lines)
-    setup = lines.setup + shares(loose, terms.joint.mean())[:, None] * terms.joint * ~terms.forced
-    items = Ladder(loose).cheapest(replace(loose, setup=setup))[1].sum()
+    refund, shares = _steady_charges(loose)
+    order = terms.joint + refund * (terms.min_value - terms.value)
+    setup = lines.setup + shares[:, None] * order * ~terms.forced
+    items = Ladder(loose).cheapest(replace(loose, setup=setup, price=loose.price * (1 - refund)))[1]
     trucks = trucks_for(lines.so_far(lines.weight, terms.load)[-1:], terms.capacity).item()
-    shared = terms.joint[terms.forced].sum() + terms.truck_cost * trucks
-    return max(0.0, float(items + shared + lines.constant))
+    shared = order[terms.forced].sum() + terms.truck_cost * trucks
+    return max(0.0, float(items.sum() + shared + lines.constant))
 
 
-def shares(lines: Lines, joint_cost: float) -> Floats:
-    """Of the joint cost, such that those who pay would, at a steady rate, all choose one cycle."""
-    slots = lines.shape[1]
+def _steady_charges(lines: Lines) -> tuple[float, Floats]:
+    """A refund on value, paid for by each order, and the items' shares of an order's cost.
+
+    At a steady rate, all who pay would choose one cycle, long enough to reach the minimum value.
+    """
+    terms, slots, paid = lines.terms, lines.shape[1], np.zeros(lines.shape[0])
     rate = lines.carry.mean(axis=1) * lines.least[:, -1] / (2 * slots)
     some = np.flatnonzero(rate > 0)
-    paid = np.zeros(lines.shape[0])
-    if some.size:
-        setup = np.where(lines.open, lines.setup, 0.0).max(axis=1)[some]
-        rate, lasts = rate[some], slots * lines.smallest[some] / lines.least[some, -1]
-        order = np.maximum(setup / rate, lasts**2).argsort(kind="stable")
-        some, setup, rate, lasts = some[order], setup[order], rate[order], lasts[order]
-        squared = (joint_cost + setup.cumsum()) / rate.cumsum()
-        payers = max(1, int(np.append(np.maximum(setup / rate, lasts**2) > squared, True).argmax()))
-        paid[some[:payers]] = np.maximum(squared[payers - 1] * rate - setup, 0.0)[:payers]
-    return paid / (paid.sum() or 1.0)
+    if not some.size:
+        return 0.0, paid
+    # A line that costs rate × n² is best placed every n slots.
+    setup, rate = np.where(lines.open, lines.setup, 0.0).max(axis=1)[some], rate[some]
+    own = np.maximum(setup / rate, (slots * lines.smallest[some] / lines.least[some, -1]) ** 2)
+    order, joint = own.argsort(kind="stable"), float(terms.joint.mean())
+    some, setup, rate, own = some[order], setup[order], rate[order], own[order]
+    together = (joint + setup.cumsum()) / rate.cumsum()
+    squared = together[max(0, int(np.append(own > together, True).argmax()) - 1)]
+    if terms.min_value:
+        spend = lines.so_far(lines.price[:, :, -1].min(axis=1), terms.value)[-1]
+        squared = max(squared, (slots * terms.min_value / max(spend, terms.min_value)) ** 2)
+    paid[some] = np.maximum(squared * rate - setup, 0.0) * (own <= max(squared, own[0]))
+    refund = np.clip((paid.sum() - joint) / terms.min_value, 0.0, 0.5) if terms.min_value else 0.0
+    return float(refund), paid / (paid.sum() or 1.0)
 
 
 class Point(NamedTuple):
@@ -91,13 +101,14 @@ class Relaxation:
         self.steps = np.append([per_value, per_load], own / placed.sum())[:, None]
         toll = terms.truck_cost / terms.capacity if terms.capacity else 0.0
         self.start = np.zeros((_ITEMS + len(own), split.shape[1]))
-        self.start[_LOAD] = toll
-        self.start[_ITEMS:] = shares(lines, terms.joint.mean())[:, None] * split.terms.joint
+        refund, shares = _steady_charges(lines)
+        self.start[_VALUE], self.start[_LOAD] = refund, toll
+        self.start[_ITEMS:] = shares[:, None] * (split.terms.joint + refund * terms.min_value)
         # Neither a unit that is left over nor one more truck may earn money.
         self.highest = np.full(self.start.shape, np.inf)
         self.highest[_VALUE], self.highest[_LOAD, kinds - 1 :: kinds] = 1 - 1e-9, toll
         if given is not None:
-            self.steps[_ITEMS:] = self.start[_ITEMS:] = self.start[_LOAD] = 0.0
+            self.steps[_ITEMS:] = self.start[:] = 0.0
             self.highest[_LOAD] = np.inf
 
     @property
