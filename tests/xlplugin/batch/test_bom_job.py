@@ -155,3 +155,11 @@ def test_a_fault_spoils_only_what_the_bill_links_to_it(run, bill, items, cause):
 def test_a_bill_that_cannot_be_used_says_why(run, bill, cause):
     with pytest.raises(FileError, match=cause):
         run(bill)
+
+
+def test_a_standard_cost_serves_the_holding_rate_and_is_not_paid(run):
+    items = "Item,Standard cost,Order cost\nBike,100,500\nWheel,20,0\n"
+    bill, demand = "Parent,Component,Qty\nBike,Wheel,2\n", "Item,Week 1,Week 2\nBike,5,5\n"
+    outcome = run(bill, demand, items, holding_rate=0.01)
+    assert outcome.report.facts[0].value == pytest.approx(500 + 5 * 100 * 0.01)
+    assert table(outcome, "buy") == [["Wheel", "Week 1", 20, 400]]

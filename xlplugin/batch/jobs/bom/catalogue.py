@@ -179,6 +179,14 @@ def _with_costs(work: Work, unknown: Sequence[int], sheet: str, known: Ids) -> W
     ]
     if missing and work.method != "LOT_FOR_LOT":
         raise MissingColumns(sheet, missing)
+    headings = dict(table.headings)
+    if (
+        rated
+        and "price" in table.details
+        and columns.keys().isdisjoint(("unit_cost", "item_price"))
+    ):
+        # A standard cost includes the components: right for holding, but not to be paid again.
+        columns["item_price"], headings["item_price"] = table.details["price"], "Price"
     free = [cost for cost in _COSTS if work.setting(cost.name) is None]
     for cost in free:
         cells = list(columns.get(cost.name) or [0.0 if cost in missing else None] * len(table.ids))
@@ -190,6 +198,6 @@ def _with_costs(work: Work, unknown: Sequence[int], sheet: str, known: Ids) -> W
         name = table.ids[item]
         cause = f"is not in {sheet}, so it is planned without {lacks}.{known.hint(name)}"
         work.remarks.append(Remark(name, *table.place(item, None), cause.removesuffix(".")))
-    headings = {cost.name: cost.label for cost in free} | table.headings
-    joined = {cost.name: partial(table.place, field=None) for cost in free} | table.joined
+    headings = {cost.name: cost.label for cost in free} | headings
+    joined = {name: partial(table.place, field=None) for name in columns} | table.joined
     return replace(work, table=replace(table, columns=columns, headings=headings, joined=joined))

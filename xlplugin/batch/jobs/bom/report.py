@@ -42,7 +42,7 @@ def report(work: Work, solved: Solved[Exploded]) -> Outcome:
     advice = f"{orders.advice} The plan costs {plan.cost:,.2f}"
     facts = [Fact("cost", "Total cost", plan.cost, "money")]
     if work.method == AUTO and (rule := plan.rules.get(OPTIMAL)):
-        advice += f", {_against_levels(plan, rule)}"
+        advice += _against_levels(plan, rule)
         facts.append(
             Fact("saving", "Saving against level by level", rule.cost - plan.cost, "money")
         )
@@ -106,12 +106,17 @@ def report(work: Work, solved: Solved[Exploded]) -> Outcome:
 def _against_levels(plan: BomPlan, rule: RuleCost) -> str:
     """The share leaves out the units that are needed, as the gap does."""
     saving, short = rule.cost - plan.cost, ", whose lots would run components short"
+    if saving < -0.005 and not rule.workable:
+        return (
+            f". Planning level by level shows {-saving:,.2f} less, but only by using components "
+            "that cannot be there in time"
+        )
     amount = "the same as"
     if abs(saving) >= 0.005:
         at_stake = rule.cost - plan.unavoidable
         share = f" ({saving / at_stake:.1%} of what lot sizes can change)" if saving > 0 else ""
         amount = f"{abs(saving):,.2f}{share} {'less' if saving > 0 else 'more'} than"
-    return f"which is {amount} planning level by level{'' if rule.workable else short}"
+    return f", which is {amount} planning level by level{'' if rule.workable else short}"
 
 
 def _with_source_in_sight(now: Table) -> Table:
