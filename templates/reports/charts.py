@@ -75,7 +75,7 @@ class ChartMaker:
                 lines.add_series(series | _stroke(curve, colour))
         if lines and has_bars:
             drawn.combine(lines)
-        names = _axis("" if across else chart.x_title) | {"label_position": "low"}
+        names: dict[str, Any] = _axis("" if across else chart.x_title) | {"label_position": "low"}
         if not across and sum(map(len, chart.categories)) > 120:  # or the names would run together
             names["num_font"] |= {"rotation": -45}
         values = _value_axis(chart.y_title, chart.y_style, [c.values for c in chart.curves])

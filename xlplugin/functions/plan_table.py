@@ -1,5 +1,6 @@
 """Any model from tables with headings. The jobs are imported by the first call, and no sooner."""
 
+from datetime import date
 from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
@@ -27,6 +28,13 @@ class Name(Keyword):
         if len(rows) > 1 or len(rows[0]) > 1 or not isinstance(rows[0][0], str):
             raise CallFault(Fault(VALUE, "must be one name, in quotes", arg.name))
         return rows[0][0].strip().lower()
+
+
+class _Model(Name):
+    """With the day, so that no answer that may rest on the clock is kept overnight."""
+
+    def read(self, arg: Arg, cells: Any, frame: Frame | None = None) -> Any:
+        return super().read(arg, cells, frame), date.today()
 
 
 class Headed(Kind):
@@ -63,11 +71,11 @@ def _all_blank(row: Any) -> bool:
 
 
 def _solve(
-    model: str, table: "Cells", settings: "Cells | None", **more: "Cells | None"
+    model: tuple[str, date], table: "Cells", settings: "Cells | None", **more: "Cells | None"
 ) -> "Planned":
     from xlplugin.batch.ranges import plan_ranges
 
-    return plan_ranges(model, table, settings, [more[name] for name in _MORE_TABLES])
+    return plan_ranges(model[0], table, settings, [more[name] for name in _MORE_TABLES])
 
 
 def _view(planned: "Planned", output: str | None) -> Rows:
@@ -95,7 +103,7 @@ PLAN_TABLE = _TableFunction(
     summary="Plans a table by its headings, with any model, exactly as a run of a file does. Gives "
     "a table of the report, with its header row and your own item names.",
     args=(
-        Arg("model", Name(()), 'A template\'s name, such as "lot-sizing" or "dynamic-joint".'),
+        Arg("model", _Model(()), 'A template\'s name, such as "lot-sizing" or "dynamic-joint".'),
         Arg("table", Headed(), "A range or an Excel table, with its header row: Items[#All]."),
         Arg(
             "settings",
