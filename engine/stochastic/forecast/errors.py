@@ -49,7 +49,7 @@ class Errors:
     def __init__(self, model: DemandModel, steps: int) -> None:
         self.model, self.steps = model, steps
         items, periods = model.sales.shape
-        window = 182 if model.pace.steps == 7 else int(np.clip(2 * model.season_length, 36, 104))
+        window = 182 if model.pace.daily else int(np.clip(2 * model.season_length, 36, 104))
         self.origins = np.arange(max(0, periods - window - steps - 12), periods + 1)
         self.sample = spread_sample(items, min(5000, 20 + 1_500_000 // (len(self.origins) * steps)))
         self._usual: Table | None = None
@@ -60,7 +60,7 @@ class Errors:
         known = ~np.isnan(error)
         # A run with a few blanks still tells of its errors; one out of stock throughout does not.
         share = known.mean(axis=2)
-        usable = (share >= 0.75) & (self.record.sale > 0) & (self.origins <= periods - steps)
+        usable = (share >= 0.7) & (self.record.sale > 0) & (self.origins <= periods - steps)
         usable &= self.origins >= min(3, max(periods - steps, 2))
         age = (periods - steps - self.origins).clip(0)
         weight = np.broadcast_to((1 - 2 / window) ** age * self._relevance(), usable.shape)[usable]
@@ -76,9 +76,9 @@ class Errors:
         scale = self.scale(past, total[usable])
         self._key = total[usable] / scale
         self._paths = _capped(error / scale[:, None])
-        weight = (
-            weight * (past.seen + 1) / (past.seen + 5)
-        )  # an item's first errors are unlike its later ones
+        # An item's first errors are unlike its later ones. Larger errors count for more, so that
+        # the shortages add up in units.
+        weight = weight * (past.seen + 1) / (past.seen + 5)
         self._weight = weight * scale.clip(max=np.quantile(scale, 0.99) if len(scale) else 1)
         self._bands: dict[int, tuple[Floats, Floats]] = {}
 
@@ -133,20 +133,19 @@ class Errors:
         actual = padded[:, origins[:, None] + np.arange(steps)]
         before = ((0, 0), (1, 0))
         sold = np.pad(np.nan_to_num(sales), before).cumsum(axis=1)
-        sale = (sold / np.pad(sales > 0, before).cumsum(axis=1, dtype=np.float32).clip(1))[
-            :, origins
-        ]
+        hits = np.pad(sales > 0, before).cumsum(axis=1, dtype=np.float32)
+        sale = sold[:, origins] / hits[:, origins].clip(1)
         in_run = sold - sold[:, (np.arange(sold.shape[1]) - steps).clip(0)]
         life = (sold > 0).cumsum(axis=1, dtype=np.float32)[:, origins].clip(1, steps)
         most = np.maximum.accumulate(in_run, axis=1)[:, origins] * steps / life
 
-        memory = 24 * (3 if self.model.pace.steps == 7 else 1)
+        memory = 24 * (3 if self.model.pace.daily else 1)
         kinds = (steps, memory), (steps, memory / 5), (1, memory)
         tops, bottoms, counts = [], [], []
         for run, length in kinds:
             error = actual[:, :, :run] - forecast[:, :, :run]
             share = (~np.isnan(error)).mean(axis=2, dtype=np.float32)
-            seen = (share >= 0.75) & (sale > 0) & (origins <= sales.shape[1] - run)
+            seen = (share >= 0.7) & (sale > 0) & (origins <= sales.shape[1] - run)
             size = np.abs(np.nansum(error, axis=2)) / np.sqrt(share.clip(0.5)) * seen
             age = origins - origins[:, None] - run
             fading = (age >= 0) * (1 - 1 / length) ** age.clip(0)

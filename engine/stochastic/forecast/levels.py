@@ -8,7 +8,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from engine.arrays import chunks
+from engine.arrays import Floats, chunks
 from engine.stochastic.forecast.seasons import TINY, Rows, Seasons, Table
 
 SAMPLE = 2000
@@ -27,6 +27,10 @@ class Pace:
     long: int
     """A silence that no holiday or late delivery explains."""
 
+    @property
+    def daily(self) -> bool:
+        return self.steps == 7
+
     def reach(self, steps: Rows) -> Table:
         """How many periods of growth have come about by each step ahead, from 0."""
         d = self.damping
@@ -39,11 +43,16 @@ def pace_of(daily: bool) -> Pace:
     return Pace((0.02, 0.1, 0.25, 0.6), 3, 0.95, 12)
 
 
+def scattered(count: int) -> Floats:
+    """Numbers spread evenly from 0 to 1, in no pattern: multiples of the golden ratio."""
+    return np.arange(count, dtype=np.float64) * 0.6180339887498949 % 1
+
+
 def spread_sample(items: int, most: int) -> Rows:
     """The same rows every time, with no stride that could fall in step with a table's layout."""
     if items <= most:
         return np.arange(items)
-    return np.sort(np.argsort(np.arange(items) * 0.6180339887498949 % 1)[:most])
+    return np.sort(np.argsort(scattered(items))[:most])
 
 
 def blend_levels(
@@ -65,9 +74,8 @@ def blend_levels(
     rest = np.delete(np.arange(items), sample)
     for part in chunks(len(rest), periods, 150_000):
         rows = rest[part]
-        levels[:, rows], growth[rows] = _Candidates(sales, waited, seasons, pace, rows).blend(
-            shared
-        )
+        candidates = _Candidates(sales, waited, seasons, pace, rows)
+        levels[:, rows], growth[rows] = candidates.blend(shared)
     return levels, growth
 
 
@@ -132,7 +140,7 @@ class _Candidates:
             error = (self.error[past] * weight[past]).astype(np.float64)
             moments = keep * moments + error @ error.T
             evidence = keep * evidence + self.judged[past].sum() ** 0.5 / self.pace.steps
-            if moments.any() and (past % self.pace.steps == 0 or self.pace.steps < 7):
+            if moments.any() and (past % self.pace.steps == 0 or not self.pace.daily):
                 pull = 0.02 + 3 / evidence
                 scaled = moments * count / np.trace(moments) + pull * np.eye(count)
                 root = np.linalg.cholesky(scaled)

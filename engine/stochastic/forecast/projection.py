@@ -6,14 +6,14 @@ orders less the demand until then understate what will be left.
 
 import numpy as np
 
-from engine.arrays import Floats, chunks
+from engine.arrays import Bools, Floats, chunks
 from engine.stochastic.forecast.curves import Curves, Cycles, joined
 from engine.stochastic.forecast.errors import EDGES, Errors
+from engine.stochastic.forecast.levels import scattered
 from engine.stochastic.forecast.seasons import TINY, Table
 
 PATHS = 160
-_EVEN = (np.arange(PATHS) * 0.6180339887498949 % 1).astype(np.float32)
-"""Spread evenly from 0 to 1, in no relation to the paths' order."""
+_EVEN = scattered(PATHS).astype(np.float32)
 _CHOICES = np.unique(np.rint((PATHS - 1) * (1 - np.linspace(1, 0, 56) ** 1.3)).astype(np.intp))
 
 
@@ -61,7 +61,7 @@ class Paths:
 
     def _follow(
         self, cycles: Cycles, on_hand: Floats, receipts: Floats, lost: bool
-    ) -> tuple[Table, Table, np.ndarray]:
+    ) -> tuple[Table, Table, Bools]:
         """[row, path]: stock for the order's cycle, demand in it, and whether stock ran out."""
         for band in np.unique(cycles.band[self._chance[cycles.band, 0] == 0]):
             self._pick(int(band))

@@ -11,9 +11,10 @@ from functools import cache
 
 import numpy as np
 
-from engine.arrays import Floats
+from engine.arrays import Bools, Floats
 from engine.stochastic.forecast.cohort import Cohort
 from engine.stochastic.forecast.curves import Curves, read
+from engine.stochastic.forecast.levels import scattered
 from engine.stochastic.forecast.seasons import TINY, Rows, Table
 from engine.stochastic.forecast.simulation import Trace, simulate, up_to
 from engine.stochastic.forecast.terms import Terms
@@ -29,7 +30,7 @@ class Rehearsal:
         self.cohort, self.projected = cohort, projected
         model, terms = cohort.model, cohort.terms
         items, periods = model.sales.shape
-        length = 26 * (2 if model.pace.steps == 7 else 1) + cohort.steps
+        length = 26 * (2 if model.pace.daily else 1) + cohort.steps
         self.first = max(periods - length, periods // 3, int(cohort.errors.origins[0]))
         self.periods = periods - self.first
         size = model.made_at(cohort.rows, np.array([periods]), 1)[:, 0, 0] + cohort.record.sale
@@ -65,7 +66,7 @@ class Rehearsal:
             return need
 
         # Batches start at all stages of their use, as they would be found.
-        used = np.arange(len(level)) * 0.6180339887498949 % 1
+        used = scattered(len(level))
         opening = level[:, 0] + np.floor(self.cycles.batch[:: self.periods] * used)
         trace = simulate(self.demand, mine, opening, projected if self.projected else up_to(level))
         return trace, short, demand
@@ -108,7 +109,7 @@ class Rehearsal:
 def settle(
     terms: Terms,
     curves: Curves,
-    whole: np.ndarray,
+    whole: Bools,
     stretch: float,
     count: Floats | None = None,
     spent: float = 0.0,

@@ -14,9 +14,9 @@ from engine.arrays import Floats
 from engine.evidence import Progress
 from engine.stochastic.forecast.levels import spread_sample
 from engine.stochastic.forecast.model import DemandModel, fit_demand
+from engine.stochastic.forecast.policy import Policy
 from engine.stochastic.forecast.rehearsal import stretch_of
 from engine.stochastic.forecast.simulation import Rule, simulate, up_to
-from engine.stochastic.forecast.stock import Policy
 from engine.stochastic.forecast.terms import Terms
 
 ITEMS = 600

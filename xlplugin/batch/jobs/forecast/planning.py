@@ -81,7 +81,7 @@ def plan(work: Work) -> Planned:
     point = np.where(level > 0, np.ceil(level) - result.model.whole, 0)
     stocked = (level > 0) | (result.targets.demand > 0) & (result.targets.fill_rate > 0.5)
     worth = None if np.isnan(cost[items]).any() else cost[items]
-    present = (low[items], high[items]) if (high[items] > low[items]).any() else None
+    present = (low[items], high[items]) if (high[items] >= low[items]).any() else None
     trial = try_on_history(
         result.model,
         checked_terms(len(items), **result.terms),

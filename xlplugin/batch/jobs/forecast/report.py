@@ -60,7 +60,7 @@ def run(work: Work) -> Outcome:
         )
     advice = [
         "Put the reorder points and order quantities on the Plan sheet into your ERP, and renew "
-        f"them each period. They should meet {promised:.1%} of demand from stock.",
+        f"them each period. They are set to meet {promised:.1%} of demand from stock.",
         _verdict(trial, promised),
         *_common_cautions(work, planned),
     ]

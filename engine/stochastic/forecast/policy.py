@@ -1,0 +1,96 @@
+"""A catalogue's cohorts taken together: their curves, the choice on them, and its doubts."""
+
+from functools import cached_property
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from engine.arrays import Floats
+from engine.stochastic.forecast.cohort import cohorts
+from engine.stochastic.forecast.curves import Curves, joined
+from engine.stochastic.forecast.model import DemandModel, join_notes
+from engine.stochastic.forecast.rehearsal import Rehearsal, rehearse, settle
+from engine.stochastic.forecast.terms import Terms
+
+
+class Policy:
+    """One model and one way of ordering, from which targets for any fill rate can be read."""
+
+    def __init__(
+        self,
+        model: DemandModel,
+        terms: Terms,
+        own: ArrayLike | None = None,
+        periods: int = 1,
+        projected: bool = False,
+    ) -> None:
+        self.model = model
+        self.cohorts = list(cohorts(model, terms))
+        self._projected = projected
+        self.steps = max(cohort.steps for cohort in self.cohorts)
+        self.forecast = model.forecast(periods + self.steps - 1, own)
+        self._back = np.argsort(np.concatenate([cohort.rows for cohort in self.cohorts]))
+        self._launches = _launch_losses(model, terms) if terms.goal == "catalogue" else 0.0
+
+    @cached_property
+    def rehearsals(self) -> list[Rehearsal]:
+        return rehearse(self.cohorts, self._projected)
+
+    def levels(self, start: int = 0) -> tuple[Curves, Floats]:
+        """The curves of orders placed `start` periods from now, and the demand they must cover."""
+        cycles = [cohort.ahead(self.forecast, start) for cohort in self.cohorts]
+        curves = [cohort.levels(c) for cohort, c in zip(self.cohorts, cycles, strict=True)]
+        return self.in_order(curves), self.gather([c.demand_by(c.lead + c.review) for c in cycles])
+
+    def in_order(self, curves: list[Curves]) -> Curves:
+        return curves[0] if len(curves) == 1 else joined(curves, self._back)
+
+    def gather(self, values: list[Floats]) -> Floats:
+        return np.concatenate(values)[self._back]
+
+    def settle(self, terms: Terms, curves: Curves, stretch: float) -> tuple[Floats, Floats]:
+        return settle(terms, curves, self.model.whole, stretch, spent=self._launches)
+
+    def cautions(self, terms: Terms, fill_rate: Floats, stretch: float) -> list[str]:
+        model, items = self.model, len(fill_rate)
+        tested = self.gather(
+            [np.full(len(c.rows), c.errors.origins_seen * 1.0) for c in self.cohorts]
+        )
+        selling = self.forecast[:, : self.steps].any(axis=1)
+        rare = (model.sales > 0).sum(axis=1) < 0.3 / terms.shortfall
+        slow = np.isin(model.pattern, ("intermittent", "lumpy", "dying"))
+        promised = terms.goal != "cost"
+        cut_off = (fill_rate < 0.995 - terms.shortfall) & (terms.goal == "item")
+        starved = (fill_rate < 0.5) & (terms.shortfall < 0.5) & (terms.goal == "catalogue")
+        return join_notes(
+            model.cautions(),
+            {
+                "The history is too short to test forecasts over this lead time, so the safety "
+                "stock is a guess.": selling & (tested < 4),
+                "It has sold too seldom to promise so high a fill rate.": (
+                    selling & rare & slow & (terms.shortfall < 0.025)
+                ),
+                "In the recent past, shortages were far above what the errors suggest, so the "
+                "fill rate may fall short.": selling & np.full(items, promised and stretch > 1.7),
+                "Its errors are so large that the fill rate would take many times what it has ever "
+                "sold, so the stock stops short of that.": cut_off,
+                "To serve the catalogue with the least stock, this item is to get under half its "
+                "demand from stock.": selling & starved,
+            },
+        )
+
+
+def _launch_losses(model: DemandModel, terms: Terms) -> float:
+    """Demand to expect in a cycle from items that have not sold yet, and so have no stock.
+
+    It is judged from the recent launches: what they sold before an order could arrive.
+    """
+    periods = model.sales.shape[1]
+    sold = model.sales > 0
+    first = np.where(sold.any(axis=1), sold.argmax(axis=1), periods)
+    since = max(periods - 13, periods // 2)
+    recent = np.flatnonzero((first >= since) & (first < periods))
+    age = np.arange(periods) - first[recent, None]
+    early = np.nansum(model.sales[recent] * (age < (terms.lead + terms.review)[recent, None]))
+    waiting = first == periods
+    return float(early / max(1, (first - since).clip(0).sum()) * terms.review[waiting].sum())
