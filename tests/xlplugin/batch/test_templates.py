@@ -127,7 +127,7 @@ def test_a_single_item_runs(template, tmp_path, name):
 def test_every_choice_in_a_drop_down_runs(template, name, choice):
     outcome = run(template(name, lambda workbook: set_setting(workbook, *choice)))
     assert not outcome.failures
-    assert fact(outcome, "stock" if name == "forecast" else "cost") > 0
+    assert fact(outcome, "cost") > 0
 
 
 def test_planners_may_add_rows_periods_and_columns(template):

@@ -42,11 +42,10 @@ def run(work: Work) -> Outcome:
     )
     promised = float(targets.fill_rate @ rate / rate.sum()) if rate.any() else 1.0
     worth = np.ones(len(rate)) if planned.worth is None else planned.worth
-    stock = float(targets.stock @ worth)
+    value = "no unit costs given" if planned.worth is None else float(targets.stock @ worth)
     facts = [
-        Fact("stock", "Expected stock, units", stock, "count")
-        if planned.worth is None
-        else Fact("stock", "Expected stock value", stock, "money"),
+        Fact("cost", "Expected stock value", value, "text" if planned.worth is None else "money"),
+        Fact("stock", "Expected stock, units", float(targets.stock.sum()), "count"),
         Fact("fill_rate", "Expected fill rate", promised, "percent"),
         Fact(
             "season",
@@ -56,7 +55,7 @@ def run(work: Work) -> Outcome:
     ]
     if trial:
         facts.insert(
-            2, Fact("trial_fill_rate", "Fill rate in the replay", trial.ours.fill_rate, "percent")
+            3, Fact("trial_fill_rate", "Fill rate in the replay", trial.ours.fill_rate, "percent")
         )
     advice = [
         "Put the reorder points and order quantities on the Plan sheet into your ERP, and renew "
