@@ -99,7 +99,7 @@ class DemandModel:
         return join_notes(
             [""] * len(selling),
             {
-                "It has never sold, so nothing is forecast.": ~selling,
+                "It has never sold, so its history gives no forecast.": ~selling,
                 "Too little history: under 6 periods since its first sale.": selling
                 & (observed < 6),
                 "A whole season has not been seen yet, so seasonal peaks will come unforeseen.": (

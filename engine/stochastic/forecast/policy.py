@@ -67,6 +67,8 @@ class Policy:
             {
                 "The history is too short to test forecasts over this lead time, so the safety "
                 "stock is a guess.": selling & (tested < 4),
+                "With no errors of its own to go by, its safety stock is a guess.": selling
+                & (model.pattern == "no sales"),
                 "It has sold too seldom to promise so high a fill rate.": (
                     selling & rare & slow & (terms.shortfall < 0.025)
                 ),

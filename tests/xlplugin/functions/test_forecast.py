@@ -57,6 +57,13 @@ def test_unusable_input_is_explained(arguments, said):
     assert ORDER_NOW(STEADY, 0, 1, **arguments)[0][0] in ("#NUM!", "#VALUE!")
 
 
+def test_a_launch_is_ordered_for_the_planners_forecast_with_a_warning():
+    call = {"history": [[5, 7] * 6, [0] * 12], "forecast": [[None], [50]], "fill_rate": 0.95}
+    assert ORDER_NOW(on_hand=0, lead_time=0, **call)[1][0] >= 48
+    why = ORDER_NOW(on_hand=0, lead_time=0, output="why", **call)[1][0]
+    assert "guess" in why and not why.startswith("OK")
+
+
 def test_a_doubt_is_a_warning_and_a_plain_fact_is_not():
     history = [[5] * 12, [0] * 12, [None] * 9 + [4, 5, 6], [5] * 11 + [-2]]
     fine, unsold, short, returned = (row[0] for row in STOCK_TARGET(history, 0, 0.9, "why"))
