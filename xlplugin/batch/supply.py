@@ -144,7 +144,7 @@ def _undated(table: ItemTable, line: OrderLine, timeline: Timeline, lead: float)
     if line.ordered and not roles.dates and not isfinite(lead) and roles.ordered is not None:
         raise Question(
             f'{table.sheet} has only "{roles.name(roles.ordered)}", and no due date. Add one, or '
-            "give a lead time, so that it is known when the orders arrive.",
+            "give --lead-time, so that it is known when the orders arrive.",
             [
                 Choice(
                     "--date-column",

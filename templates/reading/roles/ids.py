@@ -5,7 +5,7 @@ from itertools import takewhile
 
 from templates.reading import vocabulary as words
 from templates.reading.book import is_blank
-from templates.reading.cells.text import listed, text_of
+from templates.reading.cells.text import key, listed, text_of
 from templates.reading.roles.header import Header
 from templates.reading.roles.meaning import whole_numbers
 from templates.reading.roles.model import ITEM, Roles, Wanted
@@ -31,6 +31,8 @@ def by_heading(header: Header, roles: Roles, free: list[int], wanted: Wanted) ->
             return own[:1]
     named = _best(header, filled, words.IDS[:2]) or _group_headings(header, roles, filled)
     named = named or _best(header, [c for c in filled if not _row_numbers(header, c)], words.IDS)
+    if sum(key(header.headings[c]).endswith("name") for c in named) > 1:  # Name is the customer's
+        named = [c for c in named if key(header.headings[c]) != "name"] or named
     # Item may be an order's line number, and Material what a part is made of.
     best = (
         [max(named, key=lambda c: (_shared(header, c, wanted), _spread(header, c)))]
@@ -80,6 +82,8 @@ def complete_ids(header: Header, roles: Roles, free: list[int], wanted: Wanted) 
 
 def _without_heading(header: Header, roles: Roles, filled: list[int], places: list[int]) -> None:
     headings = header.headings
+    if any(words.among(heading, words.KIND_HEADINGS["element"]) for heading in headings):
+        return  # a requirements list of one material, whose other texts are its documents
     others = [c for c in filled if c not in places and not words.among(headings[c], words.UNITS)]
     others = others or places
     texts = [c for c in others if not header.numeric(c) and not header.dated(c)]

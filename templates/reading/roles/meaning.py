@@ -162,7 +162,7 @@ def find_amount(header: Header, roles: Roles, free: list[int], options: ReadOpti
     if options.quantity_column:
         roles.amount = _named(header, options.quantity_column)
     else:
-        roles.amount = _still_open(header, roles, found, free) or _first(header, roles, found)
+        roles.amount = _still_open(header, roles, found, free) or _first(header, roles, found, free)
     if not (amount := roles.amount):
         return
     factor = next((c for c in free if words.among(header.headings[c], words.FACTORS)), None)
@@ -284,7 +284,9 @@ def _at_most(header: Header, column: int, other: int) -> bool:
     return all(a <= b for a, b in pairs if isinstance(a, float) and isinstance(b, float))
 
 
-def _first(header: Header, roles: Roles, found: dict[str, list[int]]) -> Amount | None:
+def _first(
+    header: Header, roles: Roles, found: dict[str, list[int]], free: list[int]
+) -> Amount | None:
     purpose = "history" if looks_back(roles) and "forecast" not in found else roles.purpose
     for senses in _QUANTITIES.get(purpose, _QUANTITIES["demand"]):
         if columns := sorted(c for sense in senses for c in found.get(sense, ())):
@@ -293,10 +295,22 @@ def _first(header: Header, roles: Roles, found: dict[str, list[int]]) -> Amount 
     if others and roles.purpose == "other":
         return Amount(_one(header, others))
     if others and roles.dates:
-        text = (
-            f"no heading says that it is the {roles.purpose.replace('-', ' ')}. Is it one of these?"
-        )
-        raise header.which(others, text, "--quantity-column")
+        counts = (c for c in free if header.numeric(c) and not words.is_money(header.headings[c]))
+        unknown = [
+            c for c in counts if c not in others and not is_named_otherwise(header.headings[c])
+        ]
+        text = f"which column has the quantity of {roles.purpose.replace('-', ' ')}?"
+        question = header.which([*unknown, *others], text, "--quantity-column")
+        rests = [
+            Choice(
+                "--quantity-column",
+                " - ".join(map(roles.option_for, (c, done))),
+                f"{header.name(c)} less {header.name(done)}",
+            )
+            for done in (found.get("received", ()) if roles.purpose in ORDER_LINES else ())
+            for c in unknown
+        ]
+        raise Question(question.text, [*rests, *question.choices])
     return None
 
 

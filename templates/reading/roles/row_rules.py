@@ -54,6 +54,10 @@ def find_rules(
             back = {text for text in _values(header, roles, rule.column) if _kind(text) == "return"}
             roles.rules[k] = rule._replace(returns=frozenset(back))
     kinds = {c: kind for c in (*rest, *asked) if (kind := _kind_heading(header, c))}
+    if not kinds and roles.amount:
+        kinds = dict.fromkeys(
+            (c for c in rest if _holds_movements(header, roles.amount.column, c)), "movement"
+        )
     strong = [c for c, kind in kinds.items() if kind not in ("type", "side")]
     unheaded = [] if kinds or asked else [c for c in rest if _holds_kinds(header, c)]
     rules = [
@@ -135,6 +139,15 @@ def _holds_kinds(header: Header, column: int) -> bool:
     return outflow and not named and len(set(senses)) > 1 and 2 * len(senses) >= len(texts)
 
 
+def _holds_movements(header: Header, amount: int, column: int) -> bool:
+    """Whether a column under any heading has SAP's movement types, beside issues with a minus."""
+    texts = set(header.texts(column))
+    if not texts or not all(re.fullmatch(r"[1-8]\d\d", text) for text in texts):
+        return False
+    issues = [row for row in header.sample if text_of(row[column]) in words.MOVEMENTS["sales"]]
+    return bool(issues) and all("-" in text_of(row[amount]) for row in issues)
+
+
 def _by_kind(header: Header, roles: Roles, column: int, heading: str) -> RowRule | None:
     values = _values(header, roles, column)
     kinds = {text: _kind(text, heading) for text in values}
@@ -208,8 +221,22 @@ def _serving(
     return kept
 
 
+def _holds_statuses(header: Header, roles: Roles, column: int) -> bool:
+    """Whether a column under another heading has texts such as Open and Cancelled."""
+    heading, texts = header.headings[column], set(header.texts(column))
+    if not roles.amount or not 0 < len(texts) <= 12 or words.rank(heading, words.IDS) is not None:
+        return False
+    senses = [phrase.sense for phrase in map(words.STATUSES.read, texts) if phrase.whole]
+    named = words.mentions(
+        heading, words.STATUS_HEADINGS["status"] | words.STATUS_HEADINGS["state"]
+    )
+    over = any(sense in ("cancelled", "closed") for sense in senses)
+    return over and (named or len(senses) == len(texts) > 1)
+
+
 def _by_status(header: Header, roles: Roles, column: int) -> RowRule | None:
     heading = words.group_of(header.headings[column], words.STATUS_HEADINGS)
+    heading = heading or ("state" if _holds_statuses(header, roles, column) else "")
     if not heading:
         return None
     senses = {text: words.STATUSES.read(text).sense for text in _values(header, roles, column)}
@@ -231,7 +258,11 @@ def _by_status(header: Header, roles: Roles, column: int) -> RowRule | None:
     elif roles.purpose == "demand" and senses.keys() - out.keys() - done.keys():
         out |= _done_with(header, roles, column, done, senses.keys() - out.keys())
     unknown = [text for text, sense in senses.items() if not sense]
-    if unknown and len(senses) > 1 and not counted_open:
+    if (
+        unknown
+        and len(senses) > 1
+        and not (counted_open and roles.amount and not roles.amount.less)
+    ):
         kept = [text for text in senses if text not in out]
         others = ([text for text in kept if text != odd] for odd in unknown[:6])
         choices = [kept, *others, [text for text in kept if text not in unknown]]
@@ -265,15 +296,23 @@ def _by_flag(header: Header, roles: Roles, column: int) -> RowRule | None:
     reason = words.group_of(heading, words.FLAG_HEADINGS)
     counted_open = bool(roles.amount and roles.amount.is_open)
     if lines and not reason and not counted_open and header.dated(column):
-        reason = (
-            "delivered" if as_date(heading).sense == "actual" and as_date(heading).grain else ""
+        sent = (
+            words.STATUSES.read(heading).sense == "shipped"
+            or "shipped" in words.DATES.read(heading).senses
         )
+        on_its_way = sent and roles.purpose == "open-orders"
+        reason = "delivered" if as_date(heading).sense == "actual" and not on_its_way else ""
     ahead = lines or (roles.purpose == "demand" and roles.amount and not looks_back(roles))
     if not reason or (reason != "cancelled" and not ahead):
         return None
     if any(is_number(cell) and text_of(cell) not in "01" for cell in header.cells(column)):
         return None
-    marks = [text for text in _values(header, roles, column) if key(text) not in words.NO]
+    marks = [
+        text
+        for text in _values(header, roles, column)
+        if (key(text) in words.NO) == (reason == "open")
+    ]
+    reason = "closed" if reason == "open" else reason
     if (
         not lines
         and reason != "cancelled"

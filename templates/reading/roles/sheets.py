@@ -53,7 +53,9 @@ def main_sheet(book: Book, wanted: Wanted, options: ReadOptions) -> Grid:
     def rank(grid: Grid) -> int:
         if key(grid.name) == wanted.purpose:
             return -1
-        sense = words.SHEETS.read(grid.name).sense
+        senses = words.SHEETS.read(grid.name).senses
+        both = senses[:1] == ("stock",) and wanted.purpose in senses  # Demand and stock
+        sense = wanted.purpose if both else next(iter(senses), "")
         return next((k for k, own in enumerate(ranks) if sense in own.split(" ")), _WRONG)
 
     unread: list[Grid] = []
@@ -62,9 +64,10 @@ def main_sheet(book: Book, wanted: Wanted, options: ReadOptions) -> Grid:
         headers = _with_tables(sheets, wanted, options)
         if level == len(ranks) - 1 and not wanted.lines:
             headers = [h for h in headers if party_of(h) != "open-orders"] or headers
+            headers = [h for h in headers if not _of_machines(h)] or headers
         if headers and (len(headers) > 1 or level == _WRONG or unread):
             text = f"{book.name}: which sheet has the {_said(wanted)}?"
-            raise Question(text, [*map(_choice, [*(h.grid for h in headers), *unread])])
+            raise Question(text, [*map(_choice, [*unread, *(h.grid for h in headers)])])
         if headers:
             return headers[0].grid
         if level < len(ranks) - 1:  # named for it, so no other sheet takes its place unasked
@@ -202,6 +205,12 @@ def party_of(header: Header) -> str:
     )
 
 
+def _of_machines(header: Header) -> bool:
+    headings = header.headings
+    items = any(words.rank(heading, words.IDS[:2]) is not None for heading in headings)
+    return not items and any(words.rank(h, words.FIELDS["machine"]) is not None for h in headings)
+
+
 def _is_due(header: Header) -> bool:
     dates = (as_date(heading) for heading in header.headings)
     return any(date.sense in ("due", "confirmed", "available") for date in dates if date.sure)
@@ -213,7 +222,7 @@ def _may_be_due(header: Header, wanted: Wanted) -> bool:
         roles = find_roles(header, wanted, ReadOptions())
     except FileError:
         return _is_due(header) or sum(map(header.dated, range(len(header.headings)))) > 1
-    if not roles or not roles.amount or not roles.dates:
+    if not roles or not roles.amount or not (roles.dates or roles.ordered is not None):
         return False
     return _is_due(header) or as_quantity(roles.headings[roles.amount.column]).sense != "demand"
 

@@ -10,6 +10,7 @@ from templates.reading.options import ReadOptions
 from templates.reading.periods.calendar import on_calendar
 from templates.reading.roles.columns import find_roles
 from templates.reading.roles.header import Header, find_header
+from templates.reading.roles.levels import flattened
 from templates.reading.roles.model import Roles, Wanted
 from templates.reading.roles.sheets import main_sheet
 from templates.reading.tables.lines import lines_of_long, lines_of_wide
@@ -32,6 +33,10 @@ def read_table(book: Book, wanted: Wanted, options: ReadOptions) -> ItemTable:
 
 def read_grid(grid: Grid, wanted: Wanted, options: ReadOptions) -> ItemTable:
     header = find_header(grid, wanted, options)
+    if header and wanted.over_time and (flat := flattened(header)):
+        header = find_header(
+            flat, wanted, replace(options, header_row=str(grid.top + header.row + 1))
+        )
     roles = find_roles(header, wanted, options) if header else None
     if header is None or roles is None:
         raise _no_table(grid, wanted)

@@ -13,6 +13,9 @@ Columns = Mapping[str, Sequence[str]]
 GRAINS = ("date", "day", "week", "month", "quarter", "period")
 """What a column of dates may be called, the finest first."""
 
+_SAME = {"deadline": "due", "arrived": "actual"}
+"""Senses that differ only in how easily another word of the heading overrules them."""
+
 
 class Known:
     """Finds the caller's columns by their headings."""
@@ -67,7 +70,7 @@ def as_date(heading: str) -> DateHeading:
     grain = next((sense for sense in phrase.senses if sense in GRAINS), "")
     sense = phrase.sense if phrase.sense not in GRAINS else "plain" if phrase.whole else ""
     sure = phrase.whole and (bool(grain) or "deadline" in phrase.senses or key(heading) == "due")
-    return DateHeading("due" if sense == "deadline" else sense, grain, sure and sense != "other")
+    return DateHeading(_SAME.get(sense, sense), grain, sure and sense != "other")
 
 
 class QuantityHeading(NamedTuple):

@@ -8,6 +8,8 @@ from typing import NamedTuple
 from templates.reading.cells.text import tokens
 
 _LONGEST = 80
+_STEM = 6
+"""An unknown word has the sense of a known one of this length with which it begins."""
 _LINKS = ("s", "e", "n", "en")
 """What joins the parts of a German or Dutch compound."""
 
@@ -49,7 +51,9 @@ class Lexicon:
                 elif piece in _LINKS and start not in ends and end < stop:
                     step = (unknown, count + 1, found)
                 elif alone and end == stop:
-                    step = (unknown + len(piece), count + 1, found)
+                    stems = (piece[:n] for n in range(len(piece) - 1, _STEM - 1, -1))
+                    like = [self._senses[stem] for stem in stems if stem in self._senses][:1]
+                    step = (unknown + len(piece), count + 1, (*found, *like))
                 else:
                     continue
                 best[end] = min(best.get(end, step), step)

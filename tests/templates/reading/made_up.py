@@ -13,6 +13,7 @@ def field(name, label, accepts="non-negative"):
 ITEM = field("item_names", "Item", "text")
 COLUMNS = (
     field("opening_stock", "On hand"),
+    field("on_order", "On order"),
     field("unit_cost", "Unit cost"),
     field("lead_time", "Lead time"),
     field("min_order", "Minimum order"),

@@ -24,6 +24,23 @@ SALES = {
         Bolt|Schraube|1000|262|02.03.2026|2|ST
         Nut|Mutter|1000|261|09.03.2026|7|ST
         Bolt|Schraube|1000|261|16.03.2026|30|ST""",
+    "SAP MB51, as a list of two levels": """
+        Material|Material Description|||Plnt|Name 1
+        SLoc|MvT|Mat. Doc.|Item|Pstng Date|Quantity in UnE|EUn
+        Bolt|Hex bolt|||1000|Main plant
+        0001|261|4900000001|1|02.03.2026|10-|PC
+        0001|101|5000000001|1|03.03.2026|500|PC
+        0001|261|4900000005|1|16.03.2026|30-|PC
+
+        Nut|Hex nut|||1000|Main plant
+        0001|601|4900000003|2|09.03.2026|7-|PC
+        *|||||453|PC""",
+    "SAP MB51, under an unknown heading": """
+        Material|Liikelaji|Posting Date|Quantity
+        Bolt|261|02.03.2026|-10
+        Bolt|101|09.03.2026|900
+        Nut|261|09.03.2026|-7
+        Bolt|201|16.03.2026|-30""",
     "Odoo": """
         Order Reference|Order Date|Customer|Status|Order Lines/Product/Internal Reference|Order Lines/Description|Order Lines/Quantity|Order Lines/Delivery Quantity|Order Lines/Unit Price
         S1|2026-03-02 09:00:00|Shop A|Sales Order|Bolt|Hex bolt|4|4|1.5
@@ -172,6 +189,18 @@ ORDERS = {
         Fecha del pedido|Código artículo|Fecha de entrega|Cantidad pedida|Cantidad recibida|Estado
         02/02/2026|Bolt|16/03/2026|100|60|Parcialmente recibido
         02/02/2026|Nut|16/03/2026|70|0|Cerrado""",
+    "Einkaufszeilen": """
+        Belegart|Belegnr.|Art|Nr.|Menge|Restauftragsmenge|Erwartetes Wareneingangsdatum|Bestelldatum
+        Bestellung|1|Artikel|Bolt|100|40|16.03.2026|02.02.2026""",
+    "Ordini fornitore": """
+        Cod. Art.|Data Ord.|Data Cons. Prev.|Qta Ord.|Qta Evasa|Fase
+        Bolt|02/02/2026|16/03/2026|100|60|Aperto
+        Nut|02/02/2026|16/03/2026|70|0|Annullato""",
+    "POs": """
+        Part #|Need By|Ord Qty|Shipped on|Received on|Open
+        Bolt|3/16/2026|40|3/1/2026||Yes
+        Nut|3/16/2026|70|2/1/2026|2/9/2026|Yes
+        Nut|3/16/2026|70|||No""",
     "Ordini aperti": """
         Data ordine|Articolo|Data consegna|Q.tà ordinata|Q.tà residua
         02/02/2026|Bolt|16/03/2026|100|40""",
