@@ -70,7 +70,7 @@ def open_files(files: Mapping[str, Path | None], options: ReadOptions) -> dict[s
 
 def _open(name: str, path: Path, options: ReadOptions) -> Book:
     """The main file's encoding serves another only if that does not show its own."""
-    purpose = next((own for own in get_args(Purpose) if key(own) == key(name)), "other")
+    purpose: Purpose = next((own for own in get_args(Purpose) if key(own) == key(name)), "other")
     try:
         return open_book(path, ReadOptions(by_table=options.by_table).of(purpose, main=False))
     except Question as question:

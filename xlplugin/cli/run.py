@@ -66,7 +66,7 @@ def run(
         ):
             total += 1
             if done.outcome is None or done.target is None:
-                named = str(done.error).startswith(str(done.source))
+                named = files == [done.source] and str(done.error).startswith(str(done.source))
                 troubles.append(str(done.error) if named else f"{done.source}: {done.error}")
                 continue
             written += 1

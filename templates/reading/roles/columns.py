@@ -1,23 +1,31 @@
 """What each column under a header is for."""
 
-from collections.abc import Iterable
 from dataclasses import replace
 
 from templates.errors import FileError
 from templates.reading import vocabulary as words
 from templates.reading.book import UNSAVED
 from templates.reading.cells.dates import Stamp, stamp
-from templates.reading.cells.text import listed, text_of, tokens
-from templates.reading.options import Choice, Question, ReadOptions
-from templates.reading.roles import ids, meaning
+from templates.reading.cells.text import text_of, tokens
+from templates.reading.options import ReadOptions
+from templates.reading.roles import date_columns, ids, quantity_columns
 from templates.reading.roles.header import Header, period_stamps
+from templates.reading.roles.item_columns import (
+    OVERDUE,
+    check_on_order,
+    find_details,
+    find_known,
+    find_overdue,
+    find_parent,
+    find_stock,
+    named_column,
+)
 from templates.reading.roles.model import Roles, Wanted
 from templates.reading.roles.period_columns import find_periods, named_periods
 from templates.reading.roles.row_rules import find_rules
-from templates.reading.vocabulary.headings import Known, as_date, as_quantity
+from templates.reading.vocabulary.headings import as_date, as_quantity
 
 _LOST_HEADINGS = (UNSAVED, "#REF!", "#VALUE!", "#N/A", "#NAME?", "#NUM!", "#SPILL!")
-_OVERDUE = "overdue"
 _MEASURES = {
     "demand": ("demand", "forecast", "sales"),
     "history": ("sales", "demand", "issued"),
@@ -34,8 +42,8 @@ def find_roles(header: Header, wanted: Wanted, options: ReadOptions) -> Roles | 
     for name in options.ignore:
         roles.reasons |= dict.fromkeys(header.require(name, "--ignore"), "as --ignore says")
     roles.ids = [header.require(name, "--id-column")[0] for name in options.id_columns]
-    roles.known = dict(_named_column(header, text, wanted.known) for text in options.columns)
-    roles.overdue = roles.known.pop(_OVERDUE, None)
+    roles.known = dict(named_column(header, text, wanted.known) for text in options.columns)
+    roles.overdue = roles.known.pop(OVERDUE, None)
     skipped = {*roles.reasons}
     if options.date_column:
         skipped.add(header.require(options.date_column, "--date-column")[0])
@@ -68,11 +76,11 @@ def find_roles(header: Header, wanted: Wanted, options: ReadOptions) -> Roles | 
             for c in ids.by_heading(header, roles, free(), wanted)
             if wanted.known_key.name(headings[c])
         ]
-    _find_known(header, roles, [c for c in free() if c not in counting], wanted)
+    find_known(header, roles, [c for c in free() if c not in counting], wanted)
     if wanted.purpose == "items" and wanted.parts is not None:
-        _find_stock(header, roles, free(), wanted)
+        find_stock(header, roles, free(), wanted)
     if wanted.purpose == "bill" and roles.ids:
-        _find_parent(header, roles, free(), wanted)
+        find_parent(header, roles, free(), wanted)
     if wanted.over_time and not roles.periods:
         found = _find_time(header, roles, unknown(), wanted, options)
         if found is None:
@@ -81,26 +89,14 @@ def find_roles(header: Header, wanted: Wanted, options: ReadOptions) -> Roles | 
     named = bool(options.id_columns)
     roles.ids = roles.ids or ids.by_heading(header, roles, free(), wanted)
     if roles.periods and roles.overdue is None and (wanted.lines or wanted.purpose == "demand"):
-        roles.overdue = _find_overdue(header, roles.periods.columns, free(), wanted.lines)
-    _check_on_order(header, roles, wanted, options)
+        roles.overdue = find_overdue(header, roles.periods.columns, free(), wanted.lines)
+    check_on_order(header, roles, wanted, options)
     find_rules(header, roles, free(), wanted, options)
     if not named:
         figures = {r.column for r in roles.rules if ids.part_of_id(headings[r.column]) != "item"}
         ids.complete_ids(header, roles, sorted({*free(), *figures}), wanted)
-    _find_details(header, roles, [c for c in range(len(headings)) if c not in skipped])
+    find_details(header, roles, [c for c in range(len(headings)) if c not in skipped])
     return roles
-
-
-def _named_column(header: Header, text: str, known: Known) -> tuple[str, int]:
-    field, equals, heading = text.partition("=")
-    if not equals:
-        raise FileError(f'--column takes FIELD=COLUMN, such as "On hand=Free stock", not "{text}".')
-    column, name = header.require(heading, "--column")[0], known.name(field)
-    name = name or (_OVERDUE if words.among(field, words.OVERDUE) else None)
-    if name is None:
-        names = listed([name.replace("_", " ") for name in known.names], 14)
-        raise FileError(f'--column: "{field}" is none of this table\'s fields, which are {names}.')
-    return name, column
 
 
 def _check_headings(header: Header, free: list[int]) -> None:
@@ -110,67 +106,6 @@ def _check_headings(header: Header, free: list[int]) -> None:
                 f"{header.quote(c)} stands in place of a heading. Recalculate the workbook in a "
                 "spreadsheet and save it, or name the period columns with --periods FIRST:LAST."
             )
-
-
-def _find_known(header: Header, roles: Roles, free: list[int], wanted: Wanted) -> None:
-    found: dict[str, dict[int, int]] = {}
-    for c in free:
-        name = wanted.known.name(header.headings[c])
-        if name and (texts := header.texts(c)) and all(text.endswith("%") for text in texts):
-            name = wanted.known.name(f"{header.headings[c]} %") or name  # 25% is a rate, not a cost
-        if name:
-            found.setdefault(name, {})[c] = wanted.known.rank(header.headings[c])
-    for name, ranks in found.items():
-        best = [c for c, rank in ranks.items() if rank == min(ranks.values())]
-        best = [c for c in best if header.cells(c)] or best
-        label, loose = name.replace("_", " "), min(ranks.values()) > 2
-        if loose and name not in wanted.texts and name not in wanted.dates:
-            best = [c for c in best if _has_figures(header, c)]  # not "Multiple": yes
-        if best and name not in roles.known:
-            if not (loose and name in wanted.texts) and not header.alike(best):
-                names = listed([f'"{header.name(c)}"' for c in best])
-                text = f"{names} could each be the {label}. Which is it?"
-                raise header.which(best, text, "--column", f"{label}=")
-            roles.known[name] = best[0]
-        if name in roles.known:
-            roles.reasons |= dict.fromkeys(ranks, f"as another column is the {label}")
-
-
-def _has_figures(header: Header, column: int) -> bool:
-    texts = header.texts(column)
-    return header.numeric(column) or 2 * sum(text[:1].isdigit() for text in texts) >= len(texts)
-
-
-def _find_stock(header: Header, roles: Roles, free: list[int], wanted: Wanted) -> None:
-    """In a list that joins another table, a plain quantity can only be the stock."""
-    name = next((n for n, group in wanted.known.groups.items() if group == "opening_stock"), None)
-    if name and name not in roles.known and (columns := stock_columns(header, free)):
-        if not header.alike(columns):
-            raise header.which(columns, "which is the stock on hand?", "--column", "on hand=")
-        roles.known[name] = columns[0]
-
-
-def stock_columns(header: Header, free: Iterable[int]) -> list[int]:
-    headings = header.headings
-    own = [c for c in free if header.numeric(c) and words.of_line(headings[c]) == headings[c]]
-    plain = [c for c in own if as_quantity(headings[c]).sense == "plain"]
-    return plain or [c for c in own if words.among(headings[c], words.IN_STOCK)]
-
-
-def _find_parent(header: Header, roles: Roles, free: list[int], wanted: Wanted) -> None:
-    """Beside a bill's Component, an Item or a Product is the parent. Odoo's Quantity is its own."""
-    if roles.known.keys().isdisjoint(("parent", "level")):
-        for c in ids.by_heading(header, roles, free, replace(wanted, key=())):
-            roles.known["parent"] = c
-    per = roles.known.get("quantity_per")
-    if (
-        per is not None
-        and header.headings[per].casefold().startswith("bom line")
-        and "base_quantity" not in roles.known
-    ):
-        for c in [c for c in roles.reasons if header.headings[c].casefold() == "quantity"][:1]:
-            roles.known["base_quantity"] = c
-            del roles.reasons[c]
 
 
 def _find_time(
@@ -196,50 +131,6 @@ def _find_time(
     for c in own.keys() - {*roles.periods.columns}:
         roles.reasons[c] = "a total, or another kind of period"
     return [*stamps]
-
-
-def _check_on_order(header: Header, roles: Roles, wanted: Wanted, options: ReadOptions) -> None:
-    """Beside the stock, "Ordered" is what is coming in. Without, it may be what customers want."""
-    groups = {wanted.known.groups[name]: c for name, c in roles.known.items()}
-    c = groups.get("on_order")
-    if c is None or "opening_stock" in groups or not wanted.over_time or options.columns:
-        return
-    if wanted.known.rank(header.headings[c]) > 3 and set(header.texts(c)) - {"0"}:
-        text = f'is "{header.name(c)}" on order from suppliers?'
-        raise _yes_or_no(header.which([c], text, "--column", "on order="))
-
-
-def _yes_or_no(question: Question) -> Question:
-    column = question.choices[0].value.partition("=")[2]
-    return Question(question.text, [*question.choices, Choice("--ignore", column, "It is not")])
-
-
-def _find_overdue(header: Header, periods: list[int], free: list[int], orders: bool) -> int | None:
-    """A column of quantities before the periods that were due before them."""
-    headings, first = header.headings, min(periods)
-    counts = [c for c in free if header.numeric(c) and not words.is_money(headings[c])]
-    counts = [c for c in counts if not words.time_unit(headings[c]) or headings[c].startswith("<")]
-    for c in counts:
-        early = orders and (
-            headings[c].startswith("<") or words.mentions(headings[c], words.EARLIER)
-        )
-        beside = c == first - 1 and (early or words.mentions(headings[c], words.OVERDUE))
-        if beside or words.among(headings[c], words.OVERDUE):
-            return c
-    c = first - 1
-    if (
-        orders
-        and c in counts
-        and c > 0
-        and set(header.texts(c)) != {"0"}
-        and not meaning.is_named_otherwise(headings[c])
-        and not words.mentions(headings[c], words.TOTALS)
-        and not as_quantity(headings[c]).sense
-    ):
-        raise _yes_or_no(
-            header.which([c], f'is "{header.name(c)}" overdue?', "--column", "overdue=")
-        )
-    return None
 
 
 def _few_beside_dates(header: Header, stamps: dict[int, Stamp], free: list[int]) -> bool:
@@ -282,14 +173,14 @@ def _find_long(
     header: Header, roles: Roles, free: list[int], wanted: Wanted, options: ReadOptions, sure: bool
 ) -> bool:
     """Look for a column of dates and one of quantities. With `sure`, only by their headings."""
-    meaning.find_dates(header, roles, free, options, sure)
+    date_columns.find_dates(header, roles, free, options, sure)
     if not roles.dates and (sure or not wanted.lines):
         return False
     roles.date_parts = _date_parts(header, roles.dates[0], free) if roles.dates else []
     rest = [c for c in free if c not in roles.used() and c not in roles.reasons]
-    meaning.find_amount(header, roles, rest, options)
+    quantity_columns.find_amount(header, roles, rest, options)
     if not roles.amount and roles.dates and not sure:
-        meaning.guess_amount(header, roles, rest)
+        quantity_columns.guess_amount(header, roles, rest)
     return bool(roles.amount or roles.items_across)
 
 
@@ -316,31 +207,3 @@ def _holds_years(header: Header, column: int) -> bool:
     return (
         0 < len(years) == len(texts) and 2005 <= min(years) <= max(years) <= min(years) + 10 <= 2060
     )
-
-
-def _find_details(header: Header, roles: Roles, free: list[int]) -> None:
-    """What reports show of an item, whether or not the model uses it."""
-    headings, amount = header.headings, roles.amount
-    filled = [c for c in free if c not in roles.ids and header.cells(c)]
-    for name in ("description", "supplier", "price"):
-        ranks = (*words.FIELDS["unit_cost"],) * (name == "price") + words.FIELDS[name]
-        ranks += (frozenset({"name"}),) * (name == "description" and roles.purpose == "items")
-        found = {c: r for c in filled if (r := words.rank(headings[c], ranks)) is not None}
-        if own := [c for c in found if name != "price" or header.numeric(c)]:
-            roles.details[name] = min(own, key=found.__getitem__)
-    units = [c for c in filled if words.among(headings[c], words.UNITS) and not header.numeric(c)]
-    if amount:  # a unit stands right after its quantity, unless that was converted
-        based = amount.times is not None or as_quantity(headings[amount.column]).measure == "base"
-        units = (
-            []
-            if based
-            else sorted(units, key=lambda c: (c < amount.column, abs(c - amount.column)))
-        )
-    if units:
-        roles.details["unit"] = units[0]
-    if amount:
-        of_lines = any(words.of_line(heading) != heading for heading in headings)
-        ranks = (*words.ORDERS, *[words.DOCUMENTS] * of_lines)
-        own = [c for c in filled if c not in roles.used() and c not in roles.details.values()]
-        found = {c: r for c in own if (r := words.rank(headings[c], ranks)) is not None}
-        roles.order = min(found, key=found.__getitem__, default=None)

@@ -78,6 +78,9 @@ class Header:
     def texts(self, column: int) -> list[str]:
         return list(map(text_of, self.cells(column)))
 
+    def names(self, columns: Sequence[int]) -> str:
+        return listed([f'"{self.name(c)}"' for c in columns])
+
     def examples(self, column: int) -> str:
         return ", ".join(text[:24] for text in [*dict.fromkeys(self.texts(column))][:3]) or "blank"
 

@@ -7,8 +7,8 @@ from templates.reading import vocabulary as words
 from templates.reading.book import is_blank
 from templates.reading.cells.text import key, listed, text_of
 from templates.reading.roles.header import Header
-from templates.reading.roles.meaning import whole_numbers
 from templates.reading.roles.model import ITEM, Roles, Wanted
+from templates.reading.roles.quantity_columns import whole_numbers
 
 
 def part_of_id(heading: str) -> str:
@@ -25,8 +25,8 @@ def by_heading(header: Header, roles: Roles, free: list[int], wanted: Wanted) ->
         own.sort(
             key=lambda c: (-_shared(header, c, wanted), wanted.known_key.rank(header.headings[c]))
         )
-        named = (c for c in filled if words.rank(header.headings[c], words.IDS[2:3]) is not None)
-        by_name = wanted.purpose == "suppliers" and any(_shared(header, c, wanted) for c in named)
+        plain = (c for c in filled if words.rank(header.headings[c], words.IDS[2:3]) is not None)
+        by_name = wanted.purpose == "suppliers" and any(_shared(header, c, wanted) for c in plain)
         if own and (_shared(header, own[0], wanted) or not by_name):
             return own[:1]
     named = _best(header, filled, words.IDS[:2]) or _group_headings(header, roles, filled)

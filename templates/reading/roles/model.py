@@ -90,7 +90,7 @@ class RowRule(NamedTuple):
 
 @dataclass
 class Roles:
-    """How one sheet is read: plain data, from which the table follows without another decision.
+    """How one sheet is read, as plain data: `lotwise inspect` prints it, and `options` saves it.
 
     Rows and columns count from the grid's first. A long table has `amount`, a wide one `periods`.
     """

@@ -1,21 +1,18 @@
 """Which rows count: by --where, by their status, and by the kind of figure that they hold."""
 
 import re
-from collections import Counter
-from collections.abc import Collection, Iterable
-from itertools import islice
-from operator import itemgetter
+from collections.abc import Iterable
 
 from templates.errors import FileError
 from templates.reading import vocabulary as words
-from templates.reading.book import is_blank
-from templates.reading.cells.numbers import is_number
-from templates.reading.cells.text import key, listed, text_of, unguarded
-from templates.reading.options import Choice, Question, ReadOptions
+from templates.reading.cells.text import key, listed, text_of
+from templates.reading.options import ReadOptions
+from templates.reading.roles.date_columns import looks_back
 from templates.reading.roles.header import Header
-from templates.reading.roles.meaning import looks_back
 from templates.reading.roles.model import Roles, RowRule, Wanted
-from templates.reading.vocabulary.headings import as_date, as_quantity
+from templates.reading.roles.row_texts import rule_against, texts_in, where_equal, which_rows
+from templates.reading.roles.statuses import by_flag, by_status
+from templates.reading.vocabulary.headings import as_quantity
 
 _OUTFLOWS = ("gross", "demand", "forecast", "order", "sales", "shipment")
 _KINDS = {
@@ -28,8 +25,6 @@ _KINDS = {
 """The kinds of row that serve, the best first. Kinds that stand together are rivals."""
 _NO_SUPPLY = ("other", "return", "planned", "order", "gross", "demand", "forecast")
 _NAMES = {"demand": "demand", "history": "sales", "forecast": "a forecast"}
-_STATUSES = {"cancelled": "cancelled", "draft": "not yet placed"}
-_DONE = {"closed": "closed", "delivered": "delivered", "billed": "invoiced", "shipped": "shipped"}
 _WHERE = re.compile(r"(.+?)\s*(!?=)\s*(.*)", re.S)
 _MOST_KINDS = 40
 
@@ -43,7 +38,7 @@ def find_rules(
     rest = [c for c in free if c not in asked]
     for c in rest:
         place = wanted.within.get(words.group_of(header.headings[c], words.PLACES))
-        if place and place in (found := _values(header, roles, c)) and len(found) > 1:
+        if place and place in (found := texts_in(header, roles, c)) and len(found) > 1:
             roles.rules.append(
                 RowRule(c, dict.fromkeys(found.keys() - {place}, f"not for {place}"))
             )
@@ -51,7 +46,9 @@ def find_rules(
         return
     for k, rule in enumerate(roles.rules):
         if rule.column in asked and _kind_heading(header, rule.column) in ("movement", "element"):
-            back = {text for text in _values(header, roles, rule.column) if _kind(text) == "return"}
+            back = {
+                text for text in texts_in(header, roles, rule.column) if _kind(text) == "return"
+            }
             roles.rules[k] = rule._replace(returns=frozenset(back))
     kinds = {c: kind for c in (*rest, *asked) if (kind := _kind_heading(header, c))}
     if not kinds and roles.amount:
@@ -66,23 +63,8 @@ def find_rules(
         if c not in asked
     ]
     rules += [_by_currency(header, roles, c) for c in rest]
-    rules += [_by_status(header, roles, c) or _by_flag(header, roles, c) for c in rest]
+    rules += [by_status(header, roles, c) or by_flag(header, roles, c) for c in rest]
     roles.rules += filter(None, rules)
-
-
-def _values(header: Header, roles: Roles | None, column: int) -> Counter[str]:
-    """A column's texts and their number, in the rows that have a quantity."""
-    rows: Iterable[list[object]] = islice(header.grid.rows, header.row + 1, None)
-    if roles and roles.amount:
-        amount = roles.amount.column
-        rows = (row for row in rows if row[amount] is not None and row[amount] != "")
-    counts: Counter[str] = Counter()
-    for cell, count in Counter(map(itemgetter(column), rows)).items():
-        counts[unguarded(text_of(cell)) if header.grid.separator else text_of(cell)] += count
-    for text in [*counts] if roles else ():
-        if not key(text) or text == header.headings[column] or key(text) in words.TOTALS:
-            del counts[text]
-    return counts
 
 
 def _asked(header: Header, filters: Iterable[str]) -> list[RowRule]:
@@ -94,7 +76,7 @@ def _asked(header: Header, filters: Iterable[str]) -> list[RowRule]:
         named.setdefault((column, found[2]), []).append(found[3])
     rules = []
     for (column, sign), texts in named.items():
-        values = _values(header, None, column)
+        values = texts_in(header, None, column)
         folded = {value.casefold() for value in values}
         parts = (
             [text] if text.casefold() in folded else re.split(r"\|" if "|" in text else ",", text)
@@ -149,7 +131,7 @@ def _holds_movements(header: Header, amount: int, column: int) -> bool:
 
 
 def _by_kind(header: Header, roles: Roles, column: int, heading: str) -> RowRule | None:
-    values = _values(header, roles, column)
+    values = texts_in(header, roles, column)
     kinds = {text: _kind(text, heading) for text in values}
     if len(kinds) > _MOST_KINDS and heading != "movement":
         return None
@@ -159,14 +141,18 @@ def _by_kind(header: Header, roles: Roles, column: int, heading: str) -> RowRule
             return None
     if roles.purpose == "open-orders":
         if heading == "type" and "receipt" not in kinds.values():
-            return _rule(column, [t for t, k in kinds.items() if k in _NO_SUPPLY], "no open order")
+            return rule_against(
+                column, [t for t, k in kinds.items() if k in _NO_SUPPLY], "no open order"
+            )
         if "receipt" in kinds.values() or len(kinds) > 1:
             own = (
                 ("receipt", "inbound", "transfer", "item", "")
                 if heading == "type"
                 else ("receipt",)
             )
-            return _rule(column, [t for t, k in kinds.items() if k not in own], "no open order")
+            return rule_against(
+                column, [t for t, k in kinds.items() if k not in own], "no open order"
+            )
         return None
     kept = _serving(header, roles, column, heading, kinds)
     if kept is None:
@@ -184,7 +170,7 @@ def _by_kind(header: Header, roles: Roles, column: int, heading: str) -> RowRule
         ):
             texts = [text for text in out if kinds[text] == kind]
             if texts and (kind != "stock" or heading == "element"):
-                roles.also[name] = [("--where", _equal(roles, column, texts))]
+                roles.also[name] = [("--where", where_equal(roles, column, texts))]
                 out |= dict.fromkeys(texts, f"not demand, but {use}")
     return RowRule(column, out, frozenset(back), outflows=heading != "type" or bool(out))
 
@@ -205,7 +191,7 @@ def _serving(
             kept = [text for text in having("") if as_quantity(text).sense == "plain"]
         rivals = kept if heading == "figure" else {kinds[text] for text in kept}
         if len(rivals) > 1:
-            raise _which_rows(header, roles, column, [*([text] for text in kept), kept])
+            raise which_rows(header, roles, column, [*([text] for text in kept), kept])
         kept += having("item") if heading == "type" else []
     unknown = having("")
     if heading == "type" and (not kept or len(kinds) == len(kept) + len(unknown)):
@@ -213,138 +199,18 @@ def _serving(
     if not kept and len(kinds) < 2:
         return None
     if not kept:
-        raise _which_rows(header, roles, column, [*([text] for text in kinds), [*kinds]])
+        raise which_rows(header, roles, column, [*([text] for text in kinds), [*kinds]])
     if unknown and heading != "figure":
         kept += having("return")
         choices = [kept, *([*kept, text] for text in unknown[:6]), [*kept, *unknown]]
-        raise _which_rows(header, roles, column, choices, unknown)
+        raise which_rows(header, roles, column, choices, unknown)
     return kept
-
-
-def _holds_statuses(header: Header, roles: Roles, column: int) -> bool:
-    """Whether a column under another heading has texts such as Open and Cancelled."""
-    heading, texts = header.headings[column], set(header.texts(column))
-    if not roles.amount or not 0 < len(texts) <= 12 or words.rank(heading, words.IDS) is not None:
-        return False
-    senses = [phrase.sense for phrase in map(words.STATUSES.read, texts) if phrase.whole]
-    named = words.mentions(
-        heading, words.STATUS_HEADINGS["status"] | words.STATUS_HEADINGS["state"]
-    )
-    over = any(sense in ("cancelled", "closed") for sense in senses)
-    return over and (named or len(senses) == len(texts) > 1)
-
-
-def _by_status(header: Header, roles: Roles, column: int) -> RowRule | None:
-    heading = words.group_of(header.headings[column], words.STATUS_HEADINGS)
-    heading = heading or ("state" if _holds_statuses(header, roles, column) else "")
-    if not heading:
-        return None
-    senses = {text: words.STATUSES.read(text).sense for text in _values(header, roles, column)}
-    lines = roles.purpose.endswith("orders")
-    if heading == "state" and not any(len(t) > 2 and words.STATUSES.read(t).whole for t in senses):
-        return None
-    if heading == "payment" or (roles.periods and not lines):
-        over = heading != "payment" and roles.purpose == "demand" and "open" in senses.values()
-        out = {t: s for t, s in senses.items() if s == "cancelled" or (s == "closed" and over)}
-        return RowRule(column, out) if out else None
-    out = {text: _STATUSES[sense] for text, sense in senses.items() if sense in _STATUSES}
-    done = {text: _DONE[sense] for text, sense in senses.items() if sense in _DONE}
-    counted_open = bool(roles.amount and roles.amount.is_open)
-    if lines:
-        # Goods that a supplier has shipped, or billed in advance, are still to come.
-        coming = {"shipped"} if roles.purpose == "open-orders" else set()
-        coming |= {"invoiced"} if counted_open else set()
-        out |= {text: reason for text, reason in done.items() if reason not in coming}
-    elif roles.purpose == "demand" and senses.keys() - out.keys() - done.keys():
-        out |= _done_with(header, roles, column, done, senses.keys() - out.keys())
-    unknown = [text for text, sense in senses.items() if not sense]
-    if (
-        unknown
-        and len(senses) > 1
-        and not (counted_open and roles.amount and not roles.amount.less)
-    ):
-        kept = [text for text in senses if text not in out]
-        others = ([text for text in kept if text != odd] for odd in unknown[:6])
-        choices = [kept, *others, [text for text in kept if text not in unknown]]
-        raise _which_rows(header, roles, column, choices, unknown)
-    return RowRule(column, out) if out else None
-
-
-def _done_with(
-    header: Header, roles: Roles, column: int, done: dict[str, str], kept: Collection[str]
-) -> dict[str, str]:
-    """Lines that are done are no demand to come. Listed by their order date, they may be sales."""
-    if not looks_back(roles):
-        return done
-    if "closed" in done.values() and as_date(roles.headings[roles.dates[0]]).sense == "ordered":
-        choices = [[text for text in kept if text not in done], [*kept]]
-        raise _which_rows(header, roles, column, [sorted(own) for own in choices])
-    return {}
 
 
 def _by_currency(header: Header, roles: Roles, column: int) -> RowRule | None:
     """Some reports follow each row of quantities with one of their value."""
     units = (
-        _values(header, None, column) if words.among(header.headings[column], words.UNITS) else ()
+        texts_in(header, None, column) if words.among(header.headings[column], words.UNITS) else ()
     )
     money = [text for text in units if key(text) in words.CURRENCIES or text in ("$", "€", "£")]
-    return _rule(column, money, "money") if len(money) < len(units) else None
-
-
-def _by_flag(header: Header, roles: Roles, column: int) -> RowRule | None:
-    heading, lines = header.headings[column], roles.purpose.endswith("orders")
-    reason = words.group_of(heading, words.FLAG_HEADINGS)
-    counted_open = bool(roles.amount and roles.amount.is_open)
-    if lines and not reason and not counted_open and header.dated(column):
-        sent = (
-            words.STATUSES.read(heading).sense == "shipped"
-            or "shipped" in words.DATES.read(heading).senses
-        )
-        on_its_way = sent and roles.purpose == "open-orders"
-        reason = "delivered" if as_date(heading).sense == "actual" and not on_its_way else ""
-    ahead = lines or (roles.purpose == "demand" and roles.amount and not looks_back(roles))
-    if not reason or (reason != "cancelled" and not ahead):
-        return None
-    if any(is_number(cell) and text_of(cell) not in "01" for cell in header.cells(column)):
-        return None
-    marks = [
-        text
-        for text in _values(header, roles, column)
-        if (key(text) in words.NO) == (reason == "open")
-    ]
-    reason = "closed" if reason == "open" else reason
-    if (
-        not lines
-        and reason != "cancelled"
-        and not any(
-            is_blank(row[column]) or text_of(row[column]) not in marks for row in header.sample
-        )
-    ):
-        return None
-    return _rule(column, marks, reason)
-
-
-def _rule(column: int, texts: Collection[str], reason: str) -> RowRule | None:
-    return RowRule(column, dict.fromkeys(texts, reason)) if texts else None
-
-
-def _equal(roles: Roles, column: int, texts: Iterable[str]) -> str:
-    return f"{roles.option_for(column)}={'|'.join(texts)}"
-
-
-def _which_rows(
-    header: Header,
-    roles: Roles,
-    column: int,
-    choices: list[list[str]],
-    unknown: Collection[str] = (),
-) -> Question:
-    counts = _values(header, roles, column)
-    offered = {}
-    for texts in filter(None, choices[:12] + choices[-1:]):
-        rows = sum(counts[text] for text in texts)
-        label = f"{listed(texts, 4)}: {rows:,} of {counts.total():,} rows"
-        offered[frozenset(texts)] = Choice("--where", _equal(roles, column, texts), label)
-    quoted = listed([f'"{text}"' for text in unknown or counts], 6)
-    what = f"has {quoted}" + (", which Lotwise does not know" if unknown else "")
-    return Question(f"{header.quote(column)} {what}. Which rows count?", [*offered.values()])
+    return rule_against(column, money, "money") if len(money) < len(units) else None

@@ -8,8 +8,9 @@ from templates.reading import vocabulary as words
 from templates.reading.book import Book, Grid, is_blank
 from templates.reading.cells.text import key, listed, text_of
 from templates.reading.options import ORDER_LINES, Choice, Question, ReadOptions
-from templates.reading.roles.columns import find_roles, stock_columns
+from templates.reading.roles.columns import find_roles
 from templates.reading.roles.header import Header, find_header
+from templates.reading.roles.item_columns import stock_columns
 from templates.reading.roles.model import Wanted
 from templates.reading.vocabulary.headings import as_date, as_quantity
 
@@ -126,7 +127,7 @@ def _lists_stock(header: Header) -> bool:
 
 def _complementary(headers: Sequence[Header], wanted: Wanted) -> bool:
     """Whether no figure stands in two of these lists, as with one of stock and one of costs."""
-    figures = []
+    figures: list[str] = []
     for header in headers:
         names = {name for text in header.headings if (name := wanted.known.name(text))}
         groups = {wanted.known.groups[name] or name for name in names - {*wanted.texts}}

@@ -19,8 +19,8 @@ from templates.reading.periods.timeline import (
     counted,
     filled_in,
 )
+from templates.reading.roles.date_columns import looks_back
 from templates.reading.roles.header import Header
-from templates.reading.roles.meaning import looks_back
 from templates.reading.roles.model import Roles, Wanted
 from templates.reading.tables.entries import Dated, Entries, codes_of
 from templates.reading.tables.fields import as_dates, details_of, spelling

@@ -1,25 +1,14 @@
-"""Which of a long table's dates and quantities count, given what the table is for."""
-
-from collections.abc import Sequence
+"""Which of a long table's quantities counts, given what the table is for."""
 
 from templates.errors import FileError
 from templates.reading import vocabulary as words
-from templates.reading.cells.dates import stamp
 from templates.reading.cells.numbers import Numbers
-from templates.reading.cells.text import key, listed, text_of
+from templates.reading.cells.text import key, text_of
 from templates.reading.options import ORDER_LINES, Choice, Question, ReadOptions
+from templates.reading.roles.date_columns import AHEAD, looks_back
 from templates.reading.roles.header import Header
 from templates.reading.roles.model import Amount, Roles
-from templates.reading.vocabulary.headings import GRAINS, as_date, as_quantity
-
-_AHEAD = ("required", "due", "available", "confirmed", "shipped")
-_BEHIND = ("posted", "invoiced", "ordered", "actual")
-_DATES = {
-    "orders": ("available", "confirmed", "due", "required", "shipped", "plain", "period"),
-    "demand": (*_AHEAD, "plain", *_BEHIND, "period"),
-    "history": ("posted", "invoiced", "plain", "ordered", "actual", *_AHEAD[::-1], "period"),
-}
-"""The senses of a date in the order in which they serve. A period is a week, a month or such."""
+from templates.reading.vocabulary.headings import as_date, as_quantity
 
 _WHOLE = ("demand", "plain", "ordered", "confirmed")
 _QUANTITIES = {
@@ -50,108 +39,6 @@ _QUANTITIES = {
     "forecast": (("forecast",), ("planned",), ("demand",), ("plain",), ("sold", "sales")),
 }
 """Likewise. Senses that stand together are rivals. "Sales" alone may be money; "sold" is not."""
-
-
-def find_dates(
-    header: Header, roles: Roles, free: list[int], options: ReadOptions, sure: bool
-) -> None:
-    """Settle the columns of dates. With `sure`, only those whose headings say so count."""
-    if options.date_column:
-        roles.dates = header.require(options.date_column, "--date-column")[:1]
-        return
-    found = _dates_by_sense(header, free, sure)
-    unknown = found.pop("", [])
-    if "invoiced" in found and roles.purpose not in ORDER_LINES:  # then "Due date" is the payment's
-        found["due"] = [
-            c for c in found.get("due", ()) if not words.among(header.headings[c], words.PAYABLE)
-        ]
-    kind = (
-        "orders"
-        if roles.purpose in ORDER_LINES
-        else "history"
-        if roles.purpose == "history"
-        else "demand"
-    )
-    senses = [sense for sense in _DATES[kind] if found.get(sense)]
-    if "period" in senses[1:] and len(set(header.texts(found[senses[0]][0]))) == 1 < len(
-        set(header.texts(found["period"][0]))
-    ):
-        senses = ["period"]  # one date on every row is the day of the export
-    placed = [c for sense in ("ordered", "posted", "invoiced") for c in found.get(sense, ())]
-    best = _finest(header, found[senses[0]]) if senses else unknown
-    early = best if senses and senses[0] in ("plain", *_BEHIND) else [] if senses else placed
-    if (
-        kind != "history"
-        and early
-        and (later := [c for c in unknown if _later(header, c, early[0])])
-    ):
-        raise header.which(
-            [*later, early[0]],
-            "which column has the day on which the goods are due?",
-            "--date-column",
-        )
-    if not senses and kind == "orders" and placed:
-        best = []
-    if best and not header.alike(best):
-        raise header.which(
-            best, f"{_names(header, best)} could each be the date. Which is it?", "--date-column"
-        )
-    roles.dates = best[:1]
-    if kind == "orders":
-        roles.ordered = next(
-            iter(placed or (found.get("plain", []) if senses[:1] != ["plain"] else [])), None
-        )
-        spare = (found[sense] for sense in senses[1:] if sense in _AHEAD)
-        roles.dates += [
-            own[0] for own in spare if as_date(header.headings[own[0]]).grain in ("", "date")
-        ]
-    for c in (*unknown, *(c for own in found.values() for c in own)):
-        roles.reasons[c] = "another date than the one that this table needs"
-
-
-def looks_back(roles: Roles) -> bool:
-    """Whether the rows are dated by when something happened, and not by when it is due."""
-    dated = as_date(roles.headings[roles.dates[0]]).sense if roles.dates else ""
-    return roles.purpose == "history" or (roles.purpose not in ORDER_LINES and dated in _BEHIND)
-
-
-def _dates_by_sense(header: Header, free: list[int], sure: bool) -> dict[str, list[int]]:
-    found: dict[str, list[int]] = {}
-    for c in free:
-        heading, cells = as_date(header.headings[c]), header.cells(c)
-        if heading.sure:
-            fits = not header.sample or any(map(stamp, cells))
-        else:
-            serials = heading.sense and cells and all(map(_is_day, cells))
-            fits = not sure and heading.sense != "other" and bool(serials or header.dated(c))
-        if fits:
-            coarse = heading.sense == "plain" and heading.grain != "date"
-            found.setdefault("period" if coarse else heading.sense, []).append(c)
-    if not found:  # what is wrong with the cells is told later, with their place
-        headings = {c: as_date(header.headings[c]) for c in free}
-        for c in (c for c, own in headings.items() if own.sure and own.grain == "date"):
-            found.setdefault(headings[c].sense, []).append(c)
-    return found
-
-
-def _is_day(cell: object) -> bool:
-    return (found := stamp(cell)) is not None and found.family == "day"
-
-
-def _finest(header: Header, columns: list[int]) -> list[int]:
-    grains = {c: GRAINS.index(as_date(header.headings[c]).grain or "date") for c in columns}
-    return [c for c in columns if grains[c] == min(grains.values())]
-
-
-def _later(header: Header, column: int, than: int) -> bool:
-    """Whether a column's dates may come after another's, as far as single cells show."""
-    pairs = [(stamp(row[column]), stamp(row[than])) for row in header.sample]
-    given = [(a, b) for a, b in pairs if a and b and a != b]
-    return bool(given) and all(a.number > b.number for a, b in given if a.form == b.form == "day")
-
-
-def _names(header: Header, columns: Sequence[int]) -> str:
-    return listed([f'"{header.name(c)}"' for c in columns])
 
 
 def find_amount(header: Header, roles: Roles, free: list[int], options: ReadOptions) -> None:
@@ -232,7 +119,7 @@ def _still_open(
     if wholes and "received" in found:
         whole, received = _one(header, wholes), _one(header, found["received"], "delivered")
         rest = Amount(whole, (received, *found.get("cancelled", ())[:1]), is_open=True)
-        if lines or (roles.dates and as_date(header.headings[roles.dates[0]]).sense in _AHEAD):
+        if lines or (roles.dates and as_date(header.headings[roles.dates[0]]).sense in AHEAD):
             return rest
         if as_quantity(header.headings[whole]).sense == "demand" or not header.cells(received):
             return None
@@ -318,12 +205,12 @@ def _one(header: Header, columns: list[int], what: str = "") -> int:
     if not header.alike(columns):
         if what:
             raise FileError(
-                f"{header.grid.place(header.row, columns[0])}: {_names(header, columns)} could "
+                f"{header.grid.place(header.row, columns[0])}: {header.names(columns)} could "
                 "each "
                 f'be what was {what}. Name the open quantity, as in --quantity-column "Ordered - '
                 'Received".'
             )
-        text = f"{_names(header, columns)} could each be the quantity. Which is it?"
+        text = f"{header.names(columns)} could each be the quantity. Which is it?"
         raise header.which(columns, text, "--quantity-column")
     return columns[0]
 

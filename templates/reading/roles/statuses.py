@@ -1,0 +1,110 @@
+"""Rows that are cancelled, closed or not yet placed, by a status or by a mark."""
+
+from collections.abc import Collection
+
+from templates.reading import vocabulary as words
+from templates.reading.book import is_blank
+from templates.reading.cells.numbers import is_number
+from templates.reading.cells.text import key, text_of
+from templates.reading.roles.date_columns import looks_back
+from templates.reading.roles.header import Header
+from templates.reading.roles.model import Roles, RowRule
+from templates.reading.roles.row_texts import rule_against, texts_in, which_rows
+from templates.reading.vocabulary.headings import as_date
+
+_STATUSES = {"cancelled": "cancelled", "draft": "not yet placed"}
+_DONE = {"closed": "closed", "delivered": "delivered", "billed": "invoiced", "shipped": "shipped"}
+
+
+def _holds_statuses(header: Header, roles: Roles, column: int) -> bool:
+    """Whether a column under another heading has texts such as Open and Cancelled."""
+    heading, texts = header.headings[column], set(header.texts(column))
+    if not roles.amount or not 0 < len(texts) <= 12 or words.rank(heading, words.IDS) is not None:
+        return False
+    senses = [phrase.sense for phrase in map(words.STATUSES.read, texts) if phrase.whole]
+    named = words.mentions(
+        heading, words.STATUS_HEADINGS["status"] | words.STATUS_HEADINGS["state"]
+    )
+    over = any(sense in ("cancelled", "closed") for sense in senses)
+    return over and (named or len(senses) == len(texts) > 1)
+
+
+def by_status(header: Header, roles: Roles, column: int) -> RowRule | None:
+    heading = words.group_of(header.headings[column], words.STATUS_HEADINGS)
+    heading = heading or ("state" if _holds_statuses(header, roles, column) else "")
+    if not heading:
+        return None
+    senses = {text: words.STATUSES.read(text).sense for text in texts_in(header, roles, column)}
+    lines = roles.purpose.endswith("orders")
+    if heading == "state" and not any(len(t) > 2 and words.STATUSES.read(t).whole for t in senses):
+        return None
+    if heading == "payment" or (roles.periods and not lines):
+        over = heading != "payment" and roles.purpose == "demand" and "open" in senses.values()
+        out = {t: s for t, s in senses.items() if s == "cancelled" or (s == "closed" and over)}
+        return RowRule(column, out) if out else None
+    out = {text: _STATUSES[sense] for text, sense in senses.items() if sense in _STATUSES}
+    done = {text: _DONE[sense] for text, sense in senses.items() if sense in _DONE}
+    counted_open = bool(roles.amount and roles.amount.is_open)
+    if lines:
+        # Goods that a supplier has shipped, or billed in advance, are still to come.
+        coming = {"shipped"} if roles.purpose == "open-orders" else set()
+        coming |= {"invoiced"} if counted_open else set()
+        out |= {text: reason for text, reason in done.items() if reason not in coming}
+    elif roles.purpose == "demand" and senses.keys() - out.keys() - done.keys():
+        out |= _done_with(header, roles, column, done, senses.keys() - out.keys())
+    unknown = [text for text, sense in senses.items() if not sense]
+    if (
+        unknown
+        and len(senses) > 1
+        and not (counted_open and roles.amount and not roles.amount.less)
+    ):
+        kept = [text for text in senses if text not in out]
+        others = ([text for text in kept if text != odd] for odd in unknown[:6])
+        choices = [kept, *others, [text for text in kept if text not in unknown]]
+        raise which_rows(header, roles, column, choices, unknown)
+    return RowRule(column, out) if out else None
+
+
+def _done_with(
+    header: Header, roles: Roles, column: int, done: dict[str, str], kept: Collection[str]
+) -> dict[str, str]:
+    """Lines that are done are no demand to come. Listed by their order date, they may be sales."""
+    if not looks_back(roles):
+        return done
+    if "closed" in done.values() and as_date(roles.headings[roles.dates[0]]).sense == "ordered":
+        choices = [[text for text in kept if text not in done], [*kept]]
+        raise which_rows(header, roles, column, [sorted(own) for own in choices])
+    return {}
+
+
+def by_flag(header: Header, roles: Roles, column: int) -> RowRule | None:
+    heading, lines = header.headings[column], roles.purpose.endswith("orders")
+    reason = words.group_of(heading, words.FLAG_HEADINGS)
+    counted_open = bool(roles.amount and roles.amount.is_open)
+    if lines and not reason and not counted_open and header.dated(column):
+        sent = (
+            words.STATUSES.read(heading).sense == "shipped"
+            or "shipped" in words.DATES.read(heading).senses
+        )
+        on_its_way = sent and roles.purpose == "open-orders"
+        reason = "delivered" if as_date(heading).sense == "actual" and not on_its_way else ""
+    ahead = lines or (roles.purpose == "demand" and roles.amount and not looks_back(roles))
+    if not reason or (reason != "cancelled" and not ahead):
+        return None
+    if any(is_number(cell) and text_of(cell) not in "01" for cell in header.cells(column)):
+        return None
+    marks = [
+        text
+        for text in texts_in(header, roles, column)
+        if (key(text) in words.NO) == (reason == "open")
+    ]
+    reason = "closed" if reason == "open" else reason
+    if (
+        not lines
+        and reason != "cancelled"
+        and not any(
+            is_blank(row[column]) or text_of(row[column]) not in marks for row in header.sample
+        )
+    ):
+        return None
+    return rule_against(column, marks, reason)
