@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from engine.arrays import Floats
+from engine.arrays import Bools, Floats
 from engine.stochastic.replenish.planning import Replenishment
 from engine.stochastic.replenish.problem import NOISE
 
@@ -14,6 +14,8 @@ _WEEKS_EARLY = 4
 """An open order is worth a call once it comes this much before it is needed."""
 _DEAD_AFTER = 0.5
 """Years without a sale."""
+_WORTH_CUTTING = 0.25
+"""The share of an open order that has to be needless."""
 _CLASSES = (0.8, 0.95)
 
 
@@ -50,9 +52,19 @@ def _least(plan: Replenishment) -> Floats:
     return np.where(plan.outlook.whole, 0.5, 1e-3)
 
 
+def _unforeseen(plan: Replenishment) -> Bools:
+    """Items that may be new. Their year's demand is unknown, and must not be taken for none."""
+    buying = plan.buying
+    last = round(buying.elapsed + buying.periods_per_year) - 1
+    told = ~np.isnan(buying.own_forecast[:, last:]).all(axis=1)
+    return ~(buying.history > 0).any(axis=1) & ~buying.stopped & ~told
+
+
 def _shortages(plan: Replenishment) -> Iterator[Action]:
     """Each item's first shortage, if the forecast comes true and every order is on time."""
-    buying, outlook, planned = plan.buying, plan.outlook, plan.planned
+    buying, planned = plan.buying, plan.planned.moved(plan.buying.successor)
+    # That a discontinued item sells out is the aim, unless customers have been promised more.
+    outlook = plan.outlook.firm_only(buying.stopped)
     placed, everyone = buying.open_orders, np.arange(buying.items)
     item = np.concatenate([placed.item, planned.item, everyone])
     end = buying.horizon + outlook.shift
@@ -63,9 +75,7 @@ def _shortages(plan: Replenishment) -> Iterator[Action]:
     before = quantity.cumsum() - quantity
     supply = buying.on_hand[item] + before - before[np.searchsorted(item, item)]
     lack = outlook.used_by(item, time) - supply
-    # That a discontinued item sells out is the aim, unless customers have been promised more.
-    promised = (outlook.firm[:, buying.horizon - 1][item] > supply) | ~buying.stopped[item]
-    short = np.flatnonzero((lack > _least(plan)[item] + NOISE) & promised & (time > NOISE))
+    short = np.flatnonzero((lack > _least(plan)[item] + NOISE) & (time > NOISE))
     for at in short[np.unique(item[short], return_index=True)[1]].tolist():
         k = int(item[at])
         arrives = time[at] if time[at] < end[k] else np.inf
@@ -76,21 +86,33 @@ def _open_orders(plan: Replenishment) -> Iterator[Action]:
     """Each is judged by the stock and the open orders before it, without any new order."""
     buying, outlook, placed = plan.buying, plan.outlook, plan.buying.open_orders
     supply, least = buying.on_hand.copy(), _least(plan)
+    binding, unforeseen = outlook.firm_only(buying.stopped), _unforeseen(plan)
     early = np.maximum(_WEEKS_EARLY * buying.periods_per_year / 52, plan.timing.cycle + 1)
     for line in np.lexsort((placed.time, placed.item)).tolist():
         k, due, quantity = int(placed.item[line]), placed.time[line], placed.quantity[line]
-        lack = outlook.used_by(placed.item[[line]], placed.time[[line]])[0] - supply[k]
+        lack = binding.used_by(placed.item[[line]], placed.time[[line]])[0] - supply[k]
         wanted = outlook.lasts(k, supply[k], plan.timing.safety_stock[k])
+        spare = 0.0 if unforeseen[k] else quantity - _to_keep(plan, k, supply[k])
         if due > NOISE and lack > least[k]:
-            needed = outlook.lasts(k, supply[k])
+            needed = binding.lasts(k, supply[k])
             yield Action(Kind.BRING_FORWARD, k, min(lack, quantity), needed, due, line)
-        elif wanted == np.inf:
-            yield Action(Kind.CANCEL, k, quantity, wanted, due, line)
-        elif wanted > max(due, 0) + early[buying.supplier[k]]:
+        elif spare > _WORTH_CUTTING * quantity:
+            yield Action(Kind.CANCEL, k, spare, wanted, due, line)
+        elif np.inf > wanted > max(due, 0) + early[buying.supplier[k]]:
             yield Action(Kind.PUSH_OUT, k, quantity, wanted, due, line)
         elif due < 0:
             yield Action(Kind.OVERDUE, k, quantity, outlook.lasts(k, supply[k]), due, line)
         supply[k] += quantity
+
+
+def _to_keep(plan: Replenishment, item: int, supply: float) -> float:
+    """The smallest order that makes this supply last for a year."""
+    buying, outlook = plan.buying, plan.outlook
+    needed = (outlook.used[item] + plan.timing.safety_stock[item]).max() - supply
+    if needed <= NOISE:
+        return 0.0
+    pack = buying.multiple[item] or (1.0 if outlook.whole[item] else 0.001)
+    return np.ceil(max(needed, buying.min_order[item]) / pack - NOISE) * pack
 
 
 def _surplus(plan: Replenishment) -> Iterator[Action]:
@@ -100,9 +122,12 @@ def _surplus(plan: Replenishment) -> Iterator[Action]:
     year = outlook.used_by(everyone, np.full(buying.items, buying.periods_per_year))
     over = buying.on_hand - year - plan.timing.safety_stock.max(axis=1)
     over = np.where(outlook.whole, np.floor(over + NOISE), over)
-    recent = buying.history[:, -max(1, round(_DEAD_AFTER * buying.periods_per_year)) :]
-    silent = ~(recent > 0).any(axis=1) & (year < buying.on_hand / 4)
-    for k in np.flatnonzero(over > _least(plan)).tolist():
+    half = max(1, round(_DEAD_AFTER * buying.periods_per_year))
+    silent = ~(buying.history[:, -half:] > 0).any(axis=1) & (year < buying.on_hand / 4)
+    silent &= (buying.history.shape[1] >= half) & np.isnan(buying.own_forecast).all(axis=1)
+    awaited = np.isin(everyone, buying.open_orders.item) | (year > 0)
+    doubtful = _unforeseen(plan) & (awaited | ~silent)
+    for k in np.flatnonzero((over > _least(plan)) & ~doubtful).tolist():
         yield (
             Action(Kind.DEAD, k, buying.on_hand[k])
             if silent[k]
@@ -122,7 +147,7 @@ def stock_ahead(plan: Replenishment) -> Floats:
     """Items × periods from today: the closing stock, below 0 where demand is waiting."""
     buying, (items, periods) = plan.buying, plan.orders.shape
     flow = -demand_ahead(plan)
-    for lines in (buying.open_orders, plan.planned):
+    for lines in (buying.open_orders, plan.planned.moved(buying.successor)):
         flow += lines.by_period(np.zeros(items), periods)
     stock = buying.on_hand[:, None] + flow.cumsum(axis=1)
     return np.where(buying.stopped[:, None], stock.clip(0), stock)

@@ -5,14 +5,14 @@ either would cost stock or service. So each item's periods are shifted to start 
 which makes its first period a short one and its lead time whole.
 """
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from math import ceil
 
 import numpy as np
 
 from engine.arrays import Bools, Floats
 from engine.stochastic.forecast.model import DemandModel, fit_demand
-from engine.stochastic.replenish.problem import NOISE, Buying, Index
+from engine.stochastic.replenish.problem import NOISE, Buying, Dated, Index
 
 
 @dataclass(frozen=True, eq=False)
@@ -31,32 +31,46 @@ class Outlook:
     """The same of the forecast alone."""
     firm: Floats
     """The same of the firm orders alone."""
+    promised: Dated
+    """The firm orders, each on its own day."""
     receipts: Floats
     whole: Bools
     """Items that are counted in whole units."""
     dormant: Bools
     """Items that have stopped selling. No demand is expected of them but their firm orders."""
 
+    def _within(self, item: Index, period: Index) -> tuple[Floats, Floats, Floats, Floats]:
+        """A period's start and end, the demand before it, and its forecast."""
+        shift, later = self.shift[item], period > 0
+        before = np.where(later, self.used[item, period - 1], self.promised.before(item, 0.0))
+        forecast = self.expected[item, period] - self.expected[item, period - 1] * later
+        return np.maximum(period + shift, 0), period + 1 + shift, before, forecast
+
     def used_by(self, item: Index, time: Floats) -> Floats:
-        """These items' demand from today to these times."""
-        shift, last = self.shift[item], self.used.shape[1] - 1
-        period = np.floor(time - shift - NOISE).clip(0, last).astype(np.intp)
-        start, end = np.maximum(period + shift, 0), period + 1 + shift
-        before = np.where(period > 0, self.used[item, period - 1], 0.0)
-        return before + ((time - start) / (end - start)).clip(0, 1) * (
-            self.used[item, period] - before
-        )
+        """These items' demand from today until just before these times."""
+        period = np.floor(time - self.shift[item] - NOISE).clip(0, self.used.shape[1] - 1)
+        start, end, before, forecast = self._within(item, period.astype(np.intp))
+        time = time.clip(start, end)
+        firm = self.promised.before(item, time) - self.promised.before(item, start)
+        return before + np.maximum(forecast * (time - start) / (end - start), firm)
 
     def lasts(self, item: int, supply: float, kept: Floats | float = 0.0) -> float:
         """When demand starts to eat into `kept` of this supply: infinite if it never does."""
-        wanted = np.concatenate([[0.0], np.maximum.accumulate(self.used[item] + kept)])
-        if wanted[-1] <= supply + NOISE:
+        left = supply - np.broadcast_to(kept, self.used.shape[1])
+        period = np.flatnonzero(self.used[item] > left + NOISE)[:1]
+        if not period.size:
             return np.inf
-        if supply < 0:
-            return 0.0
-        period = int(np.searchsorted(wanted, supply + NOISE)) - 1
-        start, end = max(period + self.shift[item], 0), period + 1 + self.shift[item]
-        return start + (end - start) * (supply - wanted[period]) / np.diff(wanted)[period]
+        start, end, before, forecast = (each[0] for each in self._within(np.array([item]), period))
+        room = left[period[0]] - before
+        if room < 0:
+            return start
+        by_order = self.promised.passes(item, float(self.promised.before(item, start)) + room)
+        return min(by_order, start + (end - start) * room / forecast if forecast > room else end)
+
+    def firm_only(self, items: Bools) -> "Outlook":
+        """With no forecast for these items."""
+        used = np.where(items[:, None], self.firm, self.used)
+        return replace(self, used=used, expected=self.expected * ~items[:, None])
 
 
 def look_ahead(buying: Buying) -> Outlook:
@@ -73,6 +87,10 @@ def look_ahead(buying: Buying) -> Outlook:
     promised = buying.customer_orders
     firm = promised.only(promised.time >= 0).by_period(shift, periods)
     owed = promised.only(promised.time < 0).by_period(shift, 1)
+    receipts = buying.open_orders.by_period(shift, periods)
+    # The last order of a replaced item is supply for its successor.
+    old = np.flatnonzero((buying.fixed > 0) & (buying.successor != np.arange(buying.items)))
+    last = Dated(buying.successor[old], buying.lag[old], buying.fixed[old])
     return Outlook(
         model,
         forecast,
@@ -81,8 +99,9 @@ def look_ahead(buying: Buying) -> Outlook:
         owed + np.maximum(expected, firm).cumsum(axis=1),
         expected.cumsum(axis=1),
         owed + firm.cumsum(axis=1),
-        buying.open_orders.by_period(shift, periods),
-        model.whole & (buying.on_hand % 1 == 0),
+        promised,
+        receipts + last.by_period(shift, periods),
+        model.whole & (buying.on_hand % 1 == 0) & ((owed + firm) % 1 == 0).all(axis=1),
         dormant,
     )
 

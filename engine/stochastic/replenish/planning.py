@@ -5,8 +5,8 @@ from dataclasses import dataclass, field, replace
 
 import numpy as np
 
-from engine.arrays import Floats
-from engine.coordinated.purchase import PurchaseResult, plan_purchase, purchase_problem
+from engine.arrays import Bools, Floats
+from engine.coordinated.purchase import REASONS, PurchaseResult, plan_purchase, purchase_problem
 from engine.errors import InfeasibleError, ItemErrors, LotwiseError, TimeLimitError
 from engine.stochastic.replenish.outlook import Outlook, look_ahead
 from engine.stochastic.replenish.problem import NOISE, Buying, Dated, Index
@@ -14,6 +14,8 @@ from engine.stochastic.replenish.timing import Timing, time_orders
 
 _AMPLE = 3600.0
 """Seconds that the quick search never needs, so that its plan is the same on every machine."""
+_FIXED = REASONS.index("fixed by the buyer")
+_ADDED = REASONS.index("added to reach the minimum value")
 
 
 @dataclass(frozen=True, eq=False)
@@ -29,6 +31,8 @@ class SupplierPlan:
     any_day: bool = False
     """Its cycle did not suit some limit, so the plan may use every order day."""
     failures: dict[int, LotwiseError] = field(default_factory=dict)
+    topped_up: list[int] = field(default_factory=list)
+    """Items that are bought for longer than the horizon, to reach the minimum value."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -73,6 +77,9 @@ def replenish(
         plans.append(plan := data.plan(items, seconds() if seconds else None))
         if plan.result is not None:
             orders[plan.items], reasons[plan.items] = plan.result.plan.orders, plan.result.reasons
+            reasons[plan.topped_up] = np.where(orders[plan.topped_up] > 0, _ADDED, 0)
+            own = plan.items[buying.fixed[plan.items] > 0]
+            orders[own, 0], reasons[own, 0] = buying.fixed[own], _FIXED
     return Replenishment(buying, outlook, timing, plans, orders, reasons)
 
 
@@ -106,17 +113,19 @@ class _Supplied:
         plan = SupplierPlan(items, None)
         while plan.items.size:
             try:
-                return replace(plan, result=self._solved(plan, seconds))
+                return self._solved(plan, seconds)
             except LotwiseError as error:
                 plan = _relaxed(plan, error)
         return plan
 
-    def _solved(self, plan: SupplierPlan, seconds: float | None) -> PurchaseResult:
+    def _solved(self, plan: SupplierPlan, seconds: float | None) -> SupplierPlan:
         buying, outlook, items = self.buying, self.outlook, plan.items
         terms = buying.suppliers[self.supplier]
         days = self.timing.order_periods[self.supplier]
         if plan.any_day:
             days = terms.order_days(self.periods)
+        elif not np.isnan(buying.fixed[items]).all():  # a line that is cut cannot last a cycle
+            days = terms.order_days(self.periods) & np.logical_or.accumulate(days)
         used = outlook.used[items, : self.periods] * ~buying.stopped[items, None]
         wanted = used + self.timing.safety_stock[items, : self.periods]
         # A thousandth of a unit must not cause an order.
@@ -128,9 +137,21 @@ class _Supplied:
             most[:, None] > 0, np.minimum(safety, self._room(items, most, demand)), safety
         )
         fixed = np.full(demand.shape, np.nan)
-        fixed[buying.stopped[items]] = 0.0
+        # What nobody wants must not be bought to reach a minimum value.
+        unwanted = (outlook.used[items, -1] == 0) & (buying.on_hand[items] >= 0)
+        fixed[buying.stopped[items] | unwanted] = 0.0
         fixed[:, 0] = np.where(np.isnan(buying.fixed[items]), fixed[:, 0], buying.fixed[items])
         pack = buying.multiple[items]
+        pack = np.where(pack > 0, pack, np.where(whole, 1.0, 0.001))
+        receipts, free = outlook.receipts[items, : self.periods], np.isnan(fixed[:, 0])
+        min_value = 0.0 if plan.below_minimum else terms.min_value
+        if min_value and not free.any() and fixed[:, 0].any():
+            # The buyer has set all of today's order. The minimum still holds for later ones.
+            receipts[np.arange(len(items)), outlook.lead[items]] += fixed[:, 0]
+            fixed[:, 0] = 0.0
+        need = used[:, -1] + safety[:, -1] - buying.on_hand[items] - receipts.sum(axis=1)
+        extra = self._top_up(items, need, pack, fixed[:, 0], min_value, free & (most == 0))
+        safety[:, -1] += extra
         problem = purchase_problem(
             demand,
             terms.order_cost,
@@ -138,22 +159,45 @@ class _Supplied:
             buying.holding_cost[items, None],
             unit_cost=buying.unit_cost[items, None],
             opening_stock=buying.on_hand[items],
-            receipts=outlook.receipts[items, : self.periods],
+            receipts=receipts,
             lead_time=outlook.lead[items],
             safety_stock=safety,
             min_order=buying.min_order[items],
-            multiple=np.where(pack > 0, pack, np.where(whole, 1.0, 0.001)),
+            multiple=pack,
             max_stock=most,
-            min_value=0.0 if plan.below_minimum else terms.min_value,
+            min_value=min_value,
             unit_load=buying.unit_load[items],
             truck_capacity=terms.truck_capacity,
             truck_cost=terms.truck_cost,
             order_periods=days.astype(np.float64),
             fixed_orders=fixed,
         )
-        return plan_purchase(
-            problem, "optimal" if seconds else "quick", time_limit=seconds or _AMPLE
-        )
+        method = "optimal" if seconds else "quick"
+        result = plan_purchase(problem, method, time_limit=seconds or _AMPLE)
+        return replace(plan, result=result, topped_up=items[extra > 0].tolist())
+
+    def _top_up(
+        self, items: Index, need: Floats, pack: Floats, fixed: Floats, minimum: float, free: Bools
+    ) -> Floats:
+        """Stock beyond the horizon's need that reaches the minimum, and runs out at one time.
+
+        The search sees no demand after the horizon, and would pile it all on any one item.
+        """
+        cost, least = self.buying.unit_cost[items], self.buying.min_order[items]
+        rate = self.outlook.expected[items, -1] * free
+
+        def lots(years: float) -> Floats:
+            wanted = need + years * rate
+            packed = np.ceil(np.maximum(wanted, least) / pack - NOISE) * pack
+            return np.where(np.isnan(fixed), packed * (wanted > NOISE), fixed)
+
+        if not (0 < lots(0) @ cost < minimum and rate.any()):
+            return np.zeros(len(items))
+        low, high = 0.0, 1e6
+        for _ in range(50):
+            middle = (low + high) / 2
+            low, high = (middle, high) if lots(middle) @ cost <= minimum else (low, middle)
+        return np.where(lots(low) > lots(0), lots(low) - need, 0.0)
 
     def _room(self, items: Index, most: Floats, demand: Floats) -> Floats:
         """The safety stock that fits below the maximum, beside a cycle's demand and one lot."""

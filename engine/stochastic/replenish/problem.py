@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from functools import cached_property
 from math import ceil, floor
 
 import numpy as np
@@ -33,13 +34,13 @@ class Supplier:
         """How far into a period its order days fall."""
         return max(0.0, self.first - floor(self.first + NOISE))
 
+    def closed_at(self, time: float) -> bool:
+        return any(start <= time + NOISE < end for start, end in self.closed)
+
     def order_days(self, periods: int) -> Bools:
         since = np.arange(periods) - floor(self.first + NOISE)
-        taken = (since >= 0) & (since % self.every == 0)
-        time = np.arange(periods) + self.delay + NOISE
-        for start, end in self.closed:
-            taken &= (time < start) | (time >= end)
-        return taken
+        closed = np.array([self.closed_at(t + self.delay) for t in range(periods)])
+        return (since >= 0) & (since % self.every == 0) & ~closed
 
 
 @dataclass(frozen=True, eq=False)
@@ -57,6 +58,28 @@ class Dated:
 
     def only(self, chosen: Bools) -> "Dated":
         return Dated(self.item[chosen], self.time[chosen], self.quantity[chosen])
+
+    def moved(self, successor: Index) -> "Dated":
+        return replace(self, item=successor[self.item])
+
+    @cached_property
+    def _running(self) -> tuple[NDArray[np.complex128], Floats]:
+        """Complex numbers sort by item and then by time, so one search finds both."""
+        keys = self.item + 1j * self.time
+        order = keys.argsort()
+        return keys[order], np.concatenate([[0.0], self.quantity[order].cumsum()])
+
+    def before(self, item: Index | int, time: Floats | float) -> Floats:
+        """What is due of these items before these times."""
+        keys, sums = self._running
+        first, last = keys.searchsorted(item - 0.5), keys.searchsorted(item + 1j * (time - NOISE))
+        return np.asarray(sums[last] - sums[first])
+
+    def passes(self, item: int, amount: float) -> float:
+        """When more than this amount of the item has become due: infinite if never."""
+        keys, sums = self._running
+        at = sums.searchsorted(sums[keys.searchsorted(item - 0.5)] + amount + NOISE, "right") - 1
+        return keys[at].imag if 0 <= at < len(keys) and keys[at].real == item else np.inf
 
     def by_period(self, shift: Floats, periods: int) -> Floats:
         """Items × periods, where an item's period t (from 0) ends at t + 1 + its shift."""
@@ -128,21 +151,20 @@ class Buying:
             return self
         history, on_hand, stopped = self.history.copy(), self.on_hand.copy(), self.stopped.copy()
         for item, heir in zip(old.tolist(), self.successor[old].tolist(), strict=True):
+            # A blank says nothing if it is that of the item on sale at the time.
             both = history[[item, heir]]
-            history[heir] = np.where(np.isnan(both).all(axis=0), np.nan, np.nansum(both, axis=0))
+            selling = np.where(np.logical_or.accumulate(both[1] > 0), both[1], both[0])
+            unknown = np.isnan(selling) & ~(both > 0).any(axis=0)
+            history[heir] = np.where(unknown, np.nan, np.nansum(both, axis=0))
             on_hand[heir] += on_hand[item]
         own = self.own_forecast.copy()
         history[old], own[old], on_hand[old], stopped[old] = 0.0, np.nan, 0.0, True
-        placed, promised = (
-            replace(lines, item=self.successor[lines.item])
-            for lines in (self.open_orders, self.customer_orders)
-        )
         return replace(
             self,
             history=history,
             own_forecast=own,
             on_hand=on_hand,
             stopped=stopped,
-            open_orders=placed,
-            customer_orders=promised,
+            open_orders=self.open_orders.moved(self.successor),
+            customer_orders=self.customer_orders.moved(self.successor),
         )

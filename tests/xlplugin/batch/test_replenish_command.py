@@ -141,7 +141,8 @@ def test_discontinued_replaced_and_new_items(run):
     assert quantities(outcome).keys() == {"D", "E"}
     assert quantities(outcome)["D"] == 110
     assert quantities(outcome)["E"] >= 18
-    assert [row[0] for row in table(outcome, "attention").rows] == ["F"]
+    assert [row[0] for row in table(outcome, "attention").rows] == ["F", "E"]
+    assert f"no forecast from {day(21)}" in table(outcome, "attention").rows[1][3]
 
 
 def test_suppliers_order_days_and_shutdowns(run):
@@ -162,7 +163,7 @@ def test_customer_orders_and_a_late_open_order(run):
     assert quantities(outcome) == {"A": 350}
     ((_, at_stake, advice),) = table(outcome, "urgent").rows
     assert "Bring order PO-7" in advice
-    assert at_stake == 2 * round(100 + 400 + 100 + 100 + 100 * 2 / 7 - 250)
+    assert at_stake == 2 * (100 + 400 - 250)
 
 
 def test_a_bad_cell_spoils_its_item_or_its_supplier_only(run):
@@ -192,3 +193,95 @@ def test_the_report_has_a_page_for_each_supplier_and_one_for_any_item(run, tmp_p
     assert titles == ["Purchase order: S", "Purchase order: N"]
     assert {cell.data_type for row in forms for cell in row if cell.value == "=1+1"} == {"s"}
     assert len(workbook["One item"]._charts) == 2
+
+
+def actions(outcome):
+    return [(row[0], row[1], row[4]) for row in table(outcome, "actions").rows]
+
+
+UNDATED = "Item," + ",".join(f"W{week}" for week in range(1, 31)) + "\nA" + ",100" * 30
+
+
+@pytest.mark.parametrize(
+    ("sales", "first", "fifth"),
+    [
+        (weekly(A=100), "1", "5"),
+        (weekly(A=100), "W23", "W27"),
+        (weekly(A=100), "2024-W23", "2024-W27"),
+        (UNDATED, "W31", "W35"),
+        (UNDATED, "1", "5"),
+    ],
+)
+def test_orders_by_the_name_of_their_period(run, sales, first, fifth):
+    placed = f"Item,Period,Quantity\nA,{first},10\nA,{fifth},100"
+    outcome = run(sales, orders=placed, today=day(0))
+    assert quantities(outcome) == {"A": 290}
+    assert "Overdue orders" not in assumed(outcome)
+
+
+@pytest.mark.parametrize(
+    ("sales", "today", "headings"),
+    [
+        (weekly(A=100), 0, "1,2,3"),
+        (weekly(A=100), 0, "W23,W24,W25"),
+        (UNDATED, 0, "W31,W32,W33"),
+        (UNDATED, 0, f"{day(0)},{day(7)},{day(14)}"),
+        (weekly(A=100), 497, f"{day(497)},{day(504)},{day(511)}"),
+    ],
+)
+def test_a_forecast_lands_on_its_own_periods(run, sales, today, headings):
+    outcome = run(sales, more={"Forecast": f"Item,{headings}\nA,7,8,9"}, today=day(today))
+    assert [round(x) for x in table(outcome, "forecast").rows[0][1:5]] == [7, 8, 9, 100]
+
+
+def test_an_order_without_a_due_date_comes_a_lead_time_after_it_was_placed(run):
+    placed = f"Item,Order date,Quantity\nA,{day(-10)},400"
+    assert not actions(run(weekly(A=100), "Item,On hand\nA,60", placed))
+    assert "(400 units, no due date)" in actions(run(weekly(A=100), orders=placed))[1][2]
+
+
+def test_part_of_a_week_is_not_taken_for_a_whole_one(run):
+    with pytest.raises(FileError, match="no whole, finished period"):
+        run(daily(0, 2))
+    outcome = run(daily(-5, 4))
+    assert table(outcome, "history").rows == [["A", 100]]
+    assert "only 1 week" in assumed(outcome)["Short history"]
+
+
+def test_a_closure_delays_an_order_only_until_the_supplier_reopens(run):
+    suppliers = "Supplier,Lead time,Order every,Closed from,Closed to\n"
+    suppliers += f"Acme Ltd.,2,monthly,{day(-3)},{day(1)}"
+    outcome = run(weekly(A=70), "Item,Supplier,On hand\nA,ACME Ltd,160", suppliers=suppliers)
+    assert (quantities(outcome), lines(outcome)["A"]["Order date"]) == (
+        {"A": 280},
+        MONDAY + timedelta(2),
+    )
+
+
+def test_a_minimum_value_is_not_reached_with_made_up_prices(run):
+    items = "Item,Supplier,On hand,Unit cost\nA,N,0,2\nB,M,0,"
+    outcome = run(weekly(A=10, B=10), items, suppliers="Supplier,Minimum value\nN,5000\nM,5000")
+    assert quantities(outcome) == {"A": 2500, "B": 30}
+    assert "More than a year's demand" in table(outcome, "today").rows[0][-1]
+    assert assumed(outcome)["Minimum value"].endswith("M.")
+
+
+def test_a_replaced_items_open_order_keeps_its_name_and_its_price(run):
+    items = "Item,On hand,Unit cost,Replaces\nA,9000,2,\nB,0,20,A"
+    outcome = run(weekly(A=100), items, f"Item,Due date,Quantity\nA,{day(3)},50")
+    assert ("A", "Cancel") in [row[:2] for row in actions(outcome)]
+    assert table(outcome, "spend").rows[0][2] == 100
+    assert sum(row[-1] for row in table(outcome, "abc").rows) == 18_000
+
+
+def test_an_item_is_urgent_only_if_it_runs_out_in_spite_of_the_plan(run):
+    outcome = run(weekly(A=100), "Item,On hand\nA,250", f"Item,Due date,Quantity\nA,{day(42)},300")
+    ((_, kind, advice),) = actions(outcome)
+    assert (kind, advice.endswith("order less today.")) == ("Bring forward", True)
+    assert "run out" not in outcome.report.advice
+
+
+def test_ids_that_do_not_match_are_named_on_the_first_sheet(run):
+    outcome = run(weekly(A=9), "Item,On hand\nB,5", f"Item,Due date,Quantity\nC,{day(3)},50")
+    assert "no stock figure" in outcome.report.advice
+    assert "Open orders left out" in assumed(outcome)

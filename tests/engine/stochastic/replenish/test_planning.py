@@ -147,3 +147,55 @@ def test_orders_keep_the_terms_and_leave_no_shortage_that_they_could_prevent(see
 
 def test_abc_classes_follow_the_running_share_of_value():
     assert abc_classes(np.array([5.0, 70, 0, 12, 9, 4])) == list("BACABC")
+
+
+def kinds(buying):
+    return [(a.kind, a.item, round(a.quantity)) for a in actions_for(replenish(buying))]
+
+
+def test_a_firm_order_is_wanted_on_its_own_day():
+    buying = steady([0], customer_orders=Dated.of([(0, 0.7, 200)]))
+    assert kinds(replace(buying, open_orders=Dated.of([(0, 0.4, 200)]))) == []
+    late = actions_for(replenish(replace(buying, open_orders=Dated.of([(0, 0.9, 200)]))))
+    assert [(a.quantity, a.needed) for a in late] == [(200, 0.7)] * 2
+
+
+def test_a_discontinued_item_lacks_only_what_was_promised():
+    lines = Dated.of([(0, 3, 30)])
+    buying = steady([10], on_hand=5, stopped=np.array([True]), customer_orders=lines)
+    assert kinds(buying) == [(Kind.RUNS_OUT, 0, 25)]
+
+
+def test_a_new_items_stock_and_orders_are_not_called_needless():
+    own = np.array([[np.nan] * 3, [20.0] * 3])
+    lines = Dated.of([(0, 1, 50), (1, 1, 50)])
+    assert kinds(steady([0, 0], on_hand=100, own_forecast=own, open_orders=lines)) == []
+
+
+def test_a_short_history_shows_no_dead_stock():
+    buying = steady([10, 0], on_hand=30)
+    assert kinds(replace(buying, history=buying.history[:, :5])) == []
+
+
+def test_an_open_order_for_many_years_is_to_be_cut():
+    buying = steady([10], multiple=100, on_hand=30, open_orders=Dated.of([(0, 1, 5000)]))
+    assert kinds(buying) == [(Kind.CANCEL, 0, 4500)]
+
+
+def test_a_successor_inherits_stock_outs_and_a_last_order():
+    buying = steady([100, 0], fixed=[200, np.nan], successor=np.array([1, 1]))
+    buying.history[0, -6:] = np.nan
+    assert today(buying) == [200, 100]
+
+
+def test_a_minimum_far_above_the_need_is_shared_by_demand():
+    fast, slow, unwanted = today(steady([100, 10, 0], Supplier(min_value=110_000)))
+    assert (fast, slow, unwanted) == (pytest.approx(10_000, abs=2), pytest.approx(1000, abs=2), 0)
+    assert today(steady([100, 0], Supplier(min_value=50_000), max_stock=[400, 0]))[1] == 0
+
+
+def test_later_orders_keep_the_minimum_that_a_fixed_order_breaks():
+    plan = replenish(steady([100], Supplier(min_value=5000), fixed=5))
+    assert plan.orders[0, 0] == 5
+    assert plan.orders[0, 1] >= 500
+    assert all(later == 0 or later >= 500 for later in plan.orders[0, 1:])

@@ -13,6 +13,7 @@ from templates.reports.model import Chart, Curve, Error, ItemPage, Style, Table,
 from xlplugin.batch.jobs.replenish.inputs import Inputs
 
 _CHARTED_PERIODS = 104
+_OWN_FORECAST_ONLY = "It has never sold, so it is not known how far your forecast may be off."
 
 
 @dataclass(frozen=True)
@@ -52,7 +53,7 @@ class Ahead:
         start = np.zeros(plan.buying.items)
         arriving = sum(
             lines.by_period(start, len(self.periods))
-            for lines in (plan.buying.open_orders, plan.planned)
+            for lines in (self.inputs.buying.open_orders, plan.planned)
         )
         tables = {
             "ordered": plan.orders,
@@ -78,7 +79,7 @@ class Ahead:
 
     def class_table(self) -> Table:
         classes, usage = np.array(self.classes), self.yearly * self.worth
-        stock = self.plan.buying.on_hand.clip(0) * self.worth
+        stock = self.inputs.buying.on_hand.clip(0) * self.worth
         columns: list[tuple[str, Style]] = [("Class", "text"), ("Items", "count")]
         columns += [("A year's demand", "count"), ("Its share", "percent"), ("In stock", "count")]
         rows = [
@@ -108,6 +109,10 @@ class Ahead:
             status[item] = (
                 "discontinued" if heir == item else f"replaced by {inputs.catalogue.ids[heir]}"
             )
+        cautions = list(plan.timing.cautions)
+        new = ~(plan.buying.history > 0).any(axis=1) & ~np.isnan(given.own_forecast).all(axis=1)
+        for item in np.flatnonzero(new | plan.buying.stopped).tolist():
+            cautions[item] = "" if plan.buying.stopped[item] else _OWN_FORECAST_ONLY
         columns: dict[tuple[str, Style], Sequence[object]] = {
             ("Description", "text"): inputs.descriptions,
             ("Supplier", "text"): [inputs.supplier_names[k] for k in given.supplier],
@@ -131,10 +136,7 @@ class Ahead:
                 rate if on else None
                 for rate, on in zip(given.fill_rate.tolist(), stocked, strict=True)
             ],
-            ("Caution", "text"): [
-                text * bool(not off)
-                for text, off in zip(plan.timing.cautions, plan.buying.stopped, strict=True)
-            ],
+            ("Caution", "text"): cautions,
         }
         return self._by_item(
             "items", "Item figures", list(columns), list(zip(*columns.values(), strict=True))

@@ -37,6 +37,13 @@ DAYS = {
     "quarter": 91.3125,
     "year": 365.25,
 }
+_RHYTHMS = {
+    "daily": (1.0, DAYS["day"]),
+    "weekly": (1.0, DAYS["week"]),
+    "fortnightly": (2.0, DAYS["week"]),
+    "monthly": (1.0, DAYS["month"]),
+    "quarterly": (1.0, DAYS["quarter"]),
+}
 
 
 def days_in(words: str) -> float | None:
@@ -87,6 +94,8 @@ class Cell(NamedTuple):
 
     def duration(self) -> tuple[float, float | None] | None:
         """A number, and the days in its unit if the cell or its heading names one."""
+        if rhythm := _RHYTHMS.get(self.text.casefold()):
+            return rhythm
         number, unit = self, days_in(self.heading)
         if (found := _WITH_UNIT.fullmatch(self.text)) and days_in(found[2]):
             number, unit = self._replace(value=found[1]), days_in(found[2])

@@ -5,7 +5,9 @@ from datetime import date, timedelta
 
 from templates.errors import FileError
 from templates.reading.periods.timeline import Timeline
+from templates.reading.tables import ItemTable
 from xlplugin.batch.jobs.replenish.cells import DAYS, Unusable, setting
+from xlplugin.batch.reporting import counted
 from xlplugin.batch.units import period_unit
 from xlplugin.batch.work import Work
 
@@ -16,6 +18,8 @@ _YEAR = 365.25
 _RECENT_DAYS = 31
 _MONDAY_TO_FRIDAY = (1, 1, 1, 1, 1, 0, 0)
 _DAY = timedelta(1)
+_SHORT = 8
+"""Periods of history below which a forecast is little more than a guess."""
 
 
 @dataclass(frozen=True)
@@ -26,7 +30,9 @@ class Calendar:
     finished: range
     """The periods of the sales table that are whole and over."""
     elapsed: float = 0.0
-    """Periods from the end of those to today."""
+    """Periods from the end of those to today, less `skipped`."""
+    skipped: int = 0
+    """Whole years of periods, by which very old sales are moved up to today."""
 
     @property
     def per_year(self) -> float:
@@ -45,6 +51,59 @@ class Calendar:
 
 
 def calendar_of(work: Work, assumed: Assumed) -> Calendar:
+    calendar = _calendar(work, assumed)
+    if (count := len(calendar.finished)) < _SHORT:
+        assumed["Short history"] = (
+            f"With only {counted(count, calendar.unit)} of sales, the forecasts and safety stocks "
+            "are rough. Check the orders."
+        )
+    return calendar
+
+
+def starts_of(
+    table: ItemTable, sales: ItemTable, calendar: Calendar, assumed: Assumed
+) -> list[float]:
+    """When a table's periods without a year start, such as 1, W23 or Jun. Empty for mere labels."""
+    if starts := _starts(table.timeline, sales.timeline, calendar):
+        assumed[f"Periods of {table.sheet}"] = (
+            f'"{table.timeline.labels[0]}" is taken to start on {calendar.date(starts[0])}.'
+        )
+    return starts
+
+
+def _starts(own: Timeline, sales: Timeline, calendar: Calendar) -> list[float]:
+    if own.times is None or own.times.unit not in ("number", "period", "week", "month"):
+        return []
+    unit, keys = own.times.unit, own.times.keys
+    cycle = {"week": 52, "month": 12}.get(unit, 0)
+    length = DAYS.get(unit, calendar.days) / calendar.days
+    if sales.times and not sales.times.dated:  # they may go on counting where the sales stop
+        steps = [key - sales.times.keys[calendar.finished[-1]] - 1 for key in keys]
+        if cycle and max(keys) <= cycle + 1 and sales.times.keys[-1] <= cycle + 1:
+            steps = [(step + cycle // 4) % cycle - cycle // 4 for step in steps]
+        plain = not cycle or unit == sales.times.unit
+        if plain and (unit == "month" or -4 <= min(steps) < (9 if 1 in keys else 53)):
+            return [step * length for step in steps]
+    elif sales.spans and cycle and 1 <= min(keys) <= max(keys) <= cycle + (unit == "week"):
+        times = [calendar.time(_next_start(unit, key, calendar.today)) for key in keys]
+        if 1 not in keys or min(times) < cycle / 4 * length or not own.labels[0][-1].isdigit():
+            return times
+    # Period 1 is the one that today is in.
+    return [(key - 1) * length - calendar.elapsed % 1 for key in keys]
+
+
+def _next_start(unit: str, number: int, today: date) -> date:
+    """Of the week or month of this number. One of the last quarter is taken as past."""
+    starts = (
+        date(year, number, 1)
+        if unit == "month"
+        else date.fromisocalendar(year, 1, 1) + timedelta(weeks=number - 1)
+        for year in range(today.year - 1, today.year + 2)
+    )
+    return next(start for start in starts if (today - start).days < _YEAR / 4)
+
+
+def _calendar(work: Work, assumed: Assumed) -> Calendar:
     table, today = work.table, setting(work, "today").day()
     count = len(table.periods)
     while count and all(row[count - 1] is None for row in table.series):
@@ -70,17 +129,18 @@ def calendar_of(work: Work, assumed: Assumed) -> Calendar:
         assumed["Last period"] = (
             f"The sales do not cover all of {table.periods[end]}, so the forecast leaves it out."
         )
-    if end > 2 and table.timeline.seen and _sells(table.timeline, dates[0][0], first_day - _DAY):
+    if table.timeline.seen and _sells(table.timeline, dates[0][0], first_day - _DAY):
         start = 1
-    if not end:
-        raise FileError(f"{table.sheet} has no finished period of sales before {today}.")
+    if end <= start:
+        raise FileError(f"{table.sheet} has no whole, finished period of sales before {today}.")
     elapsed = max(0.0, ((today - dates[end - 1][1]).days - 1) / days)
     if elapsed >= 2:
         assumed["Old sales"] = (
             f"The sales end on {dates[end - 1][1]}, and nothing is known of the time since. "
             "A newer export will give better orders."
         )
-    return Calendar(today, days, range(start, end), elapsed % max(_YEAR / days, 2))
+    skipped = int(elapsed - elapsed % max(_YEAR / days, 2))
+    return Calendar(today, days, range(start, end), elapsed - skipped, skipped)
 
 
 def _undated(work: Work, today: date | None, count: int, assumed: Assumed) -> Calendar:
@@ -123,6 +183,8 @@ def _today(timeline: Timeline, count: int, days: float, assumed: Assumed) -> dat
 
 def _sells(timeline: Timeline, first: date, last: date) -> bool:
     """Whether these days usually have sales worth counting."""
-    shares = timeline.weekdays or _MONDAY_TO_FRIDAY
+    shares: tuple[float, ...] = timeline.weekdays or _MONDAY_TO_FRIDAY
+    if timeline.seen and (timeline.seen[1] - timeline.seen[0]).days < 14:  # too few to tell
+        shares = tuple(a + b / 5 for a, b in zip(shares, _MONDAY_TO_FRIDAY, strict=True))
     days = range(first.toordinal(), min(last.toordinal() + 1, first.toordinal() + 7))
     return sum(shares[(day - 1) % 7] for day in days) > 0.03 * sum(shares)

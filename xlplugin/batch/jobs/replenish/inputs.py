@@ -2,20 +2,23 @@
 
 from dataclasses import dataclass, replace
 from fractions import Fraction
+from itertools import islice, pairwise
 from math import ceil, gcd, lcm
 from re import split
 
 import numpy as np
 
 from engine.arrays import Bools, Floats
-from engine.stochastic.replenish.problem import Buying, Dated, Index, Supplier
+from engine.stochastic.replenish.problem import Buying, Index, Supplier
 from templates.errors import FileError
-from templates.reading.tables.joining import match_ids, onto
-from templates.reading.tables.model import OrderLine
+from templates.reading.cells.text import listed
+from templates.reading.periods.timeline import Timeline
+from templates.reading.tables.joining import onto
 from xlplugin.batch.jobs.replenish.catalogue import Catalogue, catalogue_of, history_of
 from xlplugin.batch.jobs.replenish.cells import Cell, Unusable, setting
-from xlplugin.batch.jobs.replenish.dates import Assumed, Calendar, calendar_of
-from xlplugin.batch.jobs.replenish.layout import CUSTOMER_ORDERS, FORECAST, OPEN_ORDERS, SCOPES
+from xlplugin.batch.jobs.replenish.dates import Assumed, Calendar, calendar_of, starts_of
+from xlplugin.batch.jobs.replenish.layout import FORECAST, SCOPES
+from xlplugin.batch.jobs.replenish.lines import Lines, Placed
 from xlplugin.batch.jobs.replenish.terms import Terms, terms_of
 from xlplugin.batch.outcome import Remark
 from xlplugin.batch.reporting import counted
@@ -39,8 +42,9 @@ class Inputs:
     units_per: Floats
     priced: Bools
     """Where this is false, the unit cost is a stand-in, and no sum of money may show it."""
-    order_numbers: list[str]
-    """For each open order."""
+    stock_given: Bools
+    placed: list[Placed]
+    """The open orders, as they were given."""
     seconds: float | None
 
     @property
@@ -59,22 +63,23 @@ def _gather(work: Work) -> Inputs:
     assumed: Assumed = {}
     calendar, catalogue = calendar_of(work, assumed), catalogue_of(work)
     history = history_of(catalogue, calendar, assumed)
-    on_hand = _on_hand(catalogue, assumed)
+    successor = _successors(catalogue, assumed)
+    on_hand, counted_stock = _on_hand(catalogue, successor, assumed)
     terms = terms_of(catalogue, calendar, assumed)
     cost, priced = _unit_costs(catalogue, assumed)
     units_per = np.nan_to_num(catalogue.column("units_per"))
     units_per[units_per == 0] = 1.0
     units = catalogue.texts("purchase_unit")
-    lines = _Lines(catalogue, calendar, units, units_per)
-    placed, numbers = lines.open_orders(terms.lead_time, assumed)
+    lines = Lines(catalogue, calendar, units, units_per, assumed)
+    placed, in_words = lines.open_orders(terms.lead_time)
     buying = Buying(
         history=history,
         periods_per_year=calendar.per_year,
         elapsed=calendar.elapsed,
-        own_forecast=_own_forecast(catalogue, calendar),
+        own_forecast=_own_forecast(catalogue, calendar, assumed),
         group=catalogue.texts("season_group"),
         supplier=terms.of_item,
-        suppliers=terms.suppliers if priced.any() else _without_minimums(terms, assumed),
+        suppliers=_with_usable_minimums(terms, priced, assumed),
         on_hand=on_hand,
         unit_cost=cost,
         lead_time=terms.lead_time,
@@ -84,7 +89,7 @@ def _gather(work: Work) -> Inputs:
         unit_load=_loads(catalogue, terms, assumed),
         max_stock=np.nan_to_num(catalogue.column("max_stock")),
         stopped=catalogue.column("discontinued", Cell.yes) == 1,
-        successor=_successors(catalogue, assumed),
+        successor=successor,
         fixed=_fixed(catalogue, terms, calendar),
         open_orders=placed,
         customer_orders=lines.customer_orders(),
@@ -104,12 +109,13 @@ def _gather(work: Work) -> Inputs:
         units,
         units_per,
         priced,
-        numbers,
+        counted_stock,
+        in_words,
         seconds,
     )
 
 
-def _on_hand(catalogue: Catalogue, assumed: Assumed) -> Floats:
+def _on_hand(catalogue: Catalogue, successor: Index, assumed: Assumed) -> tuple[Floats, Bools]:
     if not catalogue.has("opening_stock"):
         if catalogue.listing:
             raise FileError(
@@ -125,9 +131,9 @@ def _on_hand(catalogue: Catalogue, assumed: Assumed) -> Floats:
     if unknown and catalogue.has("opening_stock"):
         assumed["Stock"] = f"None, for {counted(len(unknown), 'item')} without a figure for it."
         for item in unknown:
-            if catalogue.sales_rows[item]:
+            if catalogue.sales_rows[item] and successor[item] == item:
                 catalogue.remark(item, "has sales but no figure for its stock, which is taken as 0")
-    return np.nan_to_num(stock)
+    return np.nan_to_num(stock), ~np.isnan(stock)
 
 
 def _unit_costs(catalogue: Catalogue, assumed: Assumed) -> tuple[Floats, Bools]:
@@ -150,10 +156,15 @@ def _unit_costs(catalogue: Catalogue, assumed: Assumed) -> tuple[Floats, Bools]:
     return cost, priced
 
 
-def _without_minimums(terms: Terms, assumed: Assumed) -> list[Supplier]:
-    if any(each.min_value for each in terms.suppliers):
-        assumed["Minimum value"] = "It cannot be kept without unit costs, and is left aside."
-    return [replace(each, min_value=0.0) for each in terms.suppliers]
+def _with_usable_minimums(terms: Terms, priced: Bools, assumed: Assumed) -> list[Supplier]:
+    suppliers = list(terms.suppliers)
+    unpriced = np.flatnonzero(np.bincount(terms.of_item, priced) == 0).tolist()
+    if aside := [k for k in unpriced if suppliers[k].min_value]:
+        names = listed([terms.names[k] for k in aside])
+        assumed["Minimum value"] = f"It is left aside where no unit cost is known: {names}."
+    for k in aside:
+        suppliers[k] = replace(suppliers[k], min_value=0.0)
+    return suppliers
 
 
 def _fill_rates(catalogue: Catalogue, assumed: Assumed) -> Floats:
@@ -239,7 +250,8 @@ def _successors(catalogue: Catalogue, assumed: Assumed) -> Index:
             catalogue.fail(item, f"is replaced in a circle: {circle}")
             final[item] = item
         assumed["Replaced items"] = (
-            "Their sales count for their successor, and their stock and open orders are used first."
+            "Their sales count for their successor. Their stock and open orders are used first, "
+            "and valued at its cost in the stock ahead."
         )
     return final
 
@@ -261,88 +273,35 @@ def _fixed(catalogue: Catalogue, terms: Terms, calendar: Calendar) -> Floats:
     return fixed
 
 
-def _own_forecast(catalogue: Catalogue, calendar: Calendar) -> Floats:
+def _own_forecast(catalogue: Catalogue, calendar: Calendar, assumed: Assumed) -> Floats:
     rate, table = catalogue.column("own_rate"), catalogue.work.sides.get(FORECAST.sheet)
     periods = ceil(3 * calendar.per_year) if table or not np.isnan(rate).all() else 1
     own = np.repeat(rate[:, None], periods, axis=1)
     if table is None:
         return own
-    ahead = catalogue.sales.timeline.first(calendar.finished.stop).ahead(periods)
+    ahead = catalogue.sales.timeline.first(calendar.finished.stop).ahead(calendar.skipped + periods)
+    if table.timeline.spans and not ahead.spans:
+        days = [calendar.date(t).toordinal() for t in range(periods + 1)]
+        ahead = replace(ahead, spans=[(first, end - 1) for first, end in pairwise(days)])
+    elif (
+        not table.timeline.spans
+        and table.timeline.unit in ("", calendar.unit)
+        and table.periods[0] not in ahead.labels
+        and (starts := starts_of(table, catalogue.sales, calendar, assumed))
+    ):
+        named = dict(enumerate(ahead.labels, -calendar.skipped))
+        labels = [named.get(round(start + calendar.elapsed), "") for start in starts]
+        table = replace(table, timeline=Timeline(labels))
     rows, notes = onto(table, catalogue.ids, ahead)
     catalogue.work.remarks.extend(Remark(table.sheet, "", "", note) for note in notes)
     for item, row in enumerate(rows):
         with catalogue.guarding(item):
-            for period, cell in enumerate(row) if row.count(None) < len(row) else ():
+            given = enumerate(row) if row.count(None) < len(row) else ()
+            for period, cell in islice(given, calendar.skipped, None):
                 heading = f"Its forecast for {ahead.labels[period]}"
                 if (value := Cell(cell, heading).number()) is not None:
-                    own[item, period] = value
+                    own[item, period - calendar.skipped] = value
     return own
-
-
-@dataclass(frozen=True)
-class _Lines:
-    catalogue: Catalogue
-    calendar: Calendar
-    purchase_units: list[str]
-    units_per: Floats
-
-    def open_orders(self, lead_time: Floats, assumed: Assumed) -> tuple[Dated, list[str]]:
-        found = self._read(OPEN_ORDERS.sheet)
-        lines = [(item, self._time(line), quantity) for item, line, quantity in found]
-        numbers = [line.order or "" for _, line, _ in found]
-        summed, listed = self.catalogue.column("on_order"), np.zeros(len(lead_time))
-        for item, _, quantity in lines:
-            listed[item] += quantity
-        for item in np.flatnonzero(summed > listed + 1e-6).tolist():
-            if listed[item]:
-                cause = f"has {summed[item]:g} on order, but its lines make {listed[item]:g}"
-                self.catalogue.remark(item, cause, self.catalogue.cell(item, "on_order"))
-            else:
-                lines.append((item, None, summed[item]))
-                numbers.append("")
-        if undated := sum(time is None for _, time, _ in lines):
-            assumed["Undated orders"] = (
-                f"{counted(undated, 'open order')} without a due date: due within the lead time."
-            )
-        if overdue := sum(time is not None and time < 0 for _, time, _ in lines):
-            assumed["Overdue orders"] = (
-                f"{counted(overdue, 'open order')} overdue: about to arrive."
-            )
-        if OPEN_ORDERS.sheet not in self.catalogue.work.sides and np.isnan(summed).all():
-            assumed["Open orders"] = "Nothing is on order (Open orders, --open-orders)."
-        return Dated.of([(k, lead_time[k] if t is None else t, q) for k, t, q in lines]), numbers
-
-    def customer_orders(self) -> Dated:
-        found = self._read(CUSTOMER_ORDERS.sheet)
-        return Dated.of(
-            [(item, self._time(line) or 0.0, quantity) for item, line, quantity in found]
-        )
-
-    def _time(self, line: OrderLine) -> float | None:
-        if line.due is None:
-            return -1e-6 if line.overdue else None
-        return self.calendar.time(line.due)
-
-    def _read(self, sheet: str) -> list[tuple[int, OrderLine, float]]:
-        catalogue = self.catalogue
-        if (table := catalogue.work.sides.get(sheet)) is None:
-            return []
-        found = []
-        for item, line in zip(match_ids(table, catalogue.ids)[0], table.lines, strict=True):
-            if item is None:
-                cause = "has an order, but no sales and no row in the item list"
-                catalogue.work.remarks.append(Remark(line.item, table.sheet, line.cell, cause))
-                continue
-            with catalogue.guarding(item):
-                cell = Cell(line.quantity, "Quantity", table.sheet, line.cell)
-                if flaw := table.flaws.get((table.sheet, line.cell)):
-                    raise Unusable(cell._replace(heading="Its order"), flaw)
-                quantity, unit = cell.number() or 0.0, (line.unit or "").casefold()
-                if unit and unit == self.purchase_units[item].casefold():
-                    quantity *= self.units_per[item]
-                if quantity:
-                    found.append((item, line, quantity))
-        return found
 
 
 def _without_failed(buying: Buying, catalogue: Catalogue) -> Buying:

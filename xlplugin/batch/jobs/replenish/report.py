@@ -45,7 +45,7 @@ def report(inputs: Inputs, plan: Replenishment) -> Outcome:
     made = outcome(
         inputs.catalogue.work,
         title=f"Orders for {inputs.calendar.today:%A} {inputs.calendar.today}",
-        advice=_advice(inputs, orders, value, len(urgent.rows)),
+        advice=_advice(inputs, plan, orders, value, len(urgent.rows)),
         method="As STOCK_TARGET, then PURCHASE_PLAN for each supplier",
         facts=facts,
         items=inputs.buying.items,
@@ -79,7 +79,9 @@ def report(inputs: Inputs, plan: Replenishment) -> Outcome:
     return replace(made, report=whole, assumed=[f"{topic}: {text}" for topic, text in assumed.rows])
 
 
-def _advice(inputs: Inputs, orders: list[Order], value: float, urgent: int) -> str:
+def _advice(
+    inputs: Inputs, plan: Replenishment, orders: list[Order], value: float, urgent: int
+) -> str:
     placed = [order for order in orders if order.lines]
     if placed:
         count = counted(sum(len(order.lines) for order in placed), "line")
@@ -93,4 +95,6 @@ def _advice(inputs: Inputs, orders: list[Order], value: float, urgent: int) -> s
         advice += f" {counted(urgent, 'item')} will run out before a delivery."
     if not inputs.catalogue.has("opening_stock"):
         advice += " No stock was given, so these orders assume an empty warehouse."
+    elif blind := int(((plan.orders[:, 0] > 0) & ~inputs.stock_given).sum()):
+        advice += f" Check the {counted(blind, 'line')} for which no stock figure was found."
     return advice

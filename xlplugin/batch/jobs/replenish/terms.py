@@ -1,13 +1,14 @@
 """Each item's supplier, that supplier's terms, and lead times."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
+from datetime import timedelta
 from math import inf
 
 import numpy as np
 
 from engine.arrays import Floats
-from engine.stochastic.replenish.problem import Index, Supplier
+from engine.stochastic.replenish.problem import NOISE, Index, Supplier
 from templates.errors import FileError
 from xlplugin.batch.jobs.replenish.catalogue import Catalogue
 from xlplugin.batch.jobs.replenish.cells import Cell, Unusable, cell_of, days_in, setting
@@ -102,7 +103,7 @@ def terms_of(catalogue: Catalogue, calendar: Calendar, assumed: Assumed) -> Term
             if cost is None:
                 costless += bool(key) and order_cost is None
                 cost = _ORDER_COST * bool(key) if order_cost is None else order_cost
-            suppliers[-1] = _supplier(cells, cost, periods)
+            suppliers[-1] = _supplier(cells, cost, periods, assumed)
             if (usual := periods(cells["delivery_time"])) is not None:
                 lead[items] = np.where(np.isnan(lead[items]), usual, lead[items])
         if suppliers[-1].every > 1 and not cells["next_order"].text:
@@ -128,7 +129,7 @@ def terms_of(catalogue: Catalogue, calendar: Calendar, assumed: Assumed) -> Term
 
 
 def _key(name: str) -> str:
-    return " ".join(name.casefold().split())
+    return " ".join(name.casefold().replace(".", "").replace(",", " ").split())
 
 
 def _named(catalogue: Catalogue, listed: list[str]) -> list[str]:
@@ -160,15 +161,23 @@ class _Rows:
         return first
 
 
-def _supplier(cells: _Rows, order_cost: float, periods: Durations) -> Supplier:
+def _next_of(weekdays: Sequence[int], time: float, calendar: Calendar) -> float:
+    """The first of these weekdays from this time on."""
+    day = calendar.date(time)
+    return calendar.time(day + timedelta(min((each - day.weekday()) % 7 for each in weekdays)))
+
+
+def _supplier(cells: _Rows, order_cost: float, periods: Durations, assumed: Assumed) -> Supplier:
     calendar = periods.calendar
     capacity, truck_cost = (
         cells[name].number() or 0.0 for name in ("truck_capacity", "truck_cost")
     )
     if truck_cost and not capacity:
         raise Unusable(cells["truck_cost"], "is given without a Truck capacity")
-    every = max(1, round(periods(cells["every"]) or 1))
-    first = 0.0
+    rhythm = periods(cells["every"]) or 1
+    every, first, weekdays = max(1, round(rhythm)), 0.0, cells["weekday"].weekdays()
+    if abs(every - rhythm) > 0.1:
+        assumed["Order every"] = f"It is rounded to whole {calendar.unit}s, as the sales are."
     if day := cells["next_order"].day():
         first = calendar.time(day)
         if first * calendar.days > _LONGEST_DAYS / 2:
@@ -177,8 +186,8 @@ def _supplier(cells: _Rows, order_cost: float, periods: Durations) -> Supplier:
             late = -first % every * calendar.days
             # Months differ in length, so a monthly order day drifts by a day or two.
             first = 0.0 if late < (3 if calendar.days > 27 else 0.5) else first % every
-    elif weekdays := cells["weekday"].weekdays():
-        first = min((each - calendar.today.weekday()) % 7 for each in weekdays) / calendar.days
+    elif weekdays:
+        first = _next_of(weekdays, 0.0, calendar)
     closed = []
     for row in cells.rows:
         start, end = (row.get(name, Cell()).day() for name in ("closed_from", "closed_to"))
@@ -190,6 +199,10 @@ def _supplier(cells: _Rows, order_cost: float, periods: Durations) -> Supplier:
             closed.append(
                 (calendar.time(start) if start else -inf, calendar.time(end) + 1 / calendar.days)
             )
+    # An order that a closure holds up goes out on reopening, and does not wait for a whole turn.
+    for shut, reopens in sorted(closed):
+        if shut <= first + NOISE < reopens < _LONGEST_DAYS / 2 / calendar.days:
+            first = _next_of(weekdays or range(5), reopens, calendar)
     return Supplier(
         order_cost, cells["min_value"].number() or 0.0, capacity, truck_cost, every, first, closed
     )

@@ -10,7 +10,9 @@ import numpy as np
 from engine.coordinated.purchase import REASONS
 from engine.stochastic.replenish.planning import Replenishment
 from templates.reports.model import Fact, Form, Forms, Style, Table
+from xlplugin.batch.jobs.replenish.attention import oversized
 from xlplugin.batch.jobs.replenish.inputs import Inputs
+from xlplugin.batch.reporting import counted
 
 
 class Line(NamedTuple):
@@ -64,6 +66,10 @@ _LINE_COLUMNS: list[tuple[str, Style]] = [
 def orders_of(inputs: Inputs, plan: Replenishment) -> list[Order]:
     """The dearest first."""
     orders = [_order(inputs, plan, supplier) for supplier in range(len(plan.plans))]
+    large = np.bincount(plan.buying.supplier[oversized(plan)[0]], minlength=len(orders))
+    for order, count in zip(orders, large.tolist(), strict=True):
+        if count:
+            order.notes.append(f"More than a year's demand on {counted(count, 'line')}.")
     return sorted(orders, key=lambda order: (-(order.value or 0), not order.lines))
 
 
@@ -91,10 +97,11 @@ def _notes(inputs: Inputs, plan: Replenishment, supplier: int, lines: list[Line]
     if not lines:
         return
     if sum(line.value or 0.0 for line in lines) < terms.min_value - 0.005:
-        yield f"Below its minimum of {terms.min_value:,.2f}: check before sending."
+        below = "Below" if all(line.value for line in lines) else "Perhaps below"
+        yield f"{below} its minimum of {terms.min_value:,.2f}: check before sending."
     if any(line.value is None for line in lines) and inputs.priced.any():
         yield "Some lines have no price."
-    if any(start <= calendar.time(line.due) < end for start, end in terms.closed for line in lines):
+    if any(terms.closed_at(calendar.time(line.due)) for line in lines):
         yield "Due while it is closed: confirm the date."
     failed = list(inputs.catalogue.work.failures)
     if supplier in plan.buying.supplier[failed]:
