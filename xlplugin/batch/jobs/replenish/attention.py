@@ -8,6 +8,9 @@ from engine.stochastic.replenish.problem import Index
 from xlplugin.batch.jobs.replenish.inputs import Inputs
 from xlplugin.batch.reporting import counted
 
+_LEEWAY = 1.1
+"""Rounding to a pack is no cause for a remark."""
+
 
 def heed(inputs: Inputs, plan: Replenishment) -> None:
     catalogue = inputs.catalogue
@@ -52,7 +55,7 @@ def oversized(plan: Replenishment) -> tuple[Index, Floats]:
     buying = plan.buying
     year = plan.outlook.used_by(np.arange(buying.items), buying.lag + buying.periods_per_year)
     needed = np.maximum(year - buying.on_hand.clip(max=0) + plan.timing.safety_stock.max(axis=1), 2)
-    return np.flatnonzero((plan.orders[:, 0] > needed + 0.5) & np.isnan(buying.fixed)), year
+    return np.flatnonzero((plan.orders[:, 0] > _LEEWAY * needed) & np.isnan(buying.fixed)), year
 
 
 def _not_ordered(inputs: Inputs, plan: Replenishment) -> None:

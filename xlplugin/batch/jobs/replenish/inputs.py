@@ -232,12 +232,14 @@ def _successors(catalogue: Catalogue, assumed: Assumed) -> Index:
     for item in range(len(places)) if catalogue.has("replaces") else ():
         cell = catalogue.cell(item, "replaces")
         for name in [cell.text] if cell.text in places else split(r"\s*[,;]\s*", cell.text):
-            if name and name not in places:
+            if name in ("", catalogue.ids[item]):
+                continue
+            if name not in places:
                 catalogue.remark(item, f'replaces "{name}", which is in no table', cell)
-            elif name and following[old := places[name]] != old:
+            elif following[old := places[name]] != old:
                 other = catalogue.ids[following[old]]
                 catalogue.fail(item, f"replaces {name}, and so does {other}", cell)
-            elif name:
+            else:
                 following[places[name]] = item
     final = following.copy()
     for item in np.flatnonzero(following != np.arange(len(places))).tolist():

@@ -36,7 +36,7 @@ class Placed(NamedTuple):
 
     def __str__(self) -> str:
         order = f"order {self.number}" if self.number else "the open order"
-        return f"{order} ({self.quantity:,.10g} units, {self.due})"
+        return f"{order} ({self.quantity:,.10g} unit{'s' * (self.quantity != 1)}, {self.due})"
 
 
 @dataclass(frozen=True)

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 from datetime import date
-from math import ceil
+from math import ceil, isfinite
 from typing import NamedTuple
 
 import numpy as np
@@ -85,7 +85,7 @@ def _order(inputs: Inputs, plan: Replenishment, supplier: int) -> Order:
         ceil(load / terms.truck_capacity - 1e-9) if terms.truck_capacity and lines else None,
         calendar.date(later[0] + 1 + terms.delay) if later.size else None,
         int(plan.timing.cycle[supplier]),
-        own.result.gap if own.result else None,
+        own.result.gap if own.result and isfinite(own.result.gap) else None,
         list(_notes(inputs, plan, supplier, lines)),
     )
 
