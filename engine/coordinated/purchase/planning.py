@@ -158,6 +158,9 @@ def plan_purchase(
     best = _checked(problem, lines, search.orders)
     # As a distance from the checker's own figure, the bound has no rounding errors of its own.
     open_gap = search.cost - bound
+    blur = 1e-14 * float((lines.carry * lines.least).sum())
+    if blur > 1e-6 * search.cost > 0:  # a prohibitive holding cost has swamped the other costs
+        open_gap = min(max(open_gap, 0.0) + blur, best.cost - problem.unavoidable)
     bound = best.cost - (
         open_gap if abs(open_gap) > OPTIMAL_GAP * search.cost + ROUNDING * best.cost else 0.0
     )
