@@ -1,6 +1,6 @@
 """`PURCHASE_PLAN` beside a plain model in HiGHS, the ERP rule and the best fixed cycle.
 
-Both sides get the default 10 s on each instance, so this takes about three minutes.
+Both sides get the default 10 s on each instance, so this takes about four minutes.
 """
 
 from collections.abc import Iterator
@@ -45,7 +45,9 @@ def compared(work: str, case: dict[str, Any]) -> Figure:
 
     def dearer(cost: float) -> str:
         excess = (cost - result.cost) / (result.cost - result.unavoidable)
-        return f"{excess:+.1%}" if cost < np.inf else "no plan"
+        if cost == np.inf:
+            return "no plan"
+        return f"{excess:+.1%}" if excess < 10 else f"{1 + excess:,.0f}×"
 
     against = ", ".join(f"{name} {dearer(cost)}" for name, cost in others.items())
     return Figure(
