@@ -53,11 +53,12 @@ def _least(plan: Replenishment) -> Floats:
 
 
 def _unforeseen(plan: Replenishment) -> Bools:
-    """Items that may be new. Their year's demand is unknown, and must not be taken for none."""
+    """Items that may be new, or long out of stock. Their demand must not be taken for none."""
     buying = plan.buying
     last = round(buying.elapsed + buying.periods_per_year) - 1
     told = ~np.isnan(buying.own_forecast[:, last:]).all(axis=1)
-    return ~(buying.history > 0).any(axis=1) & ~buying.stopped & ~told
+    starved = plan.outlook.dormant & (buying.on_hand <= 0)
+    return (starved | ~(buying.history > 0).any(axis=1)) & ~buying.stopped & ~told
 
 
 def _shortages(plan: Replenishment) -> Iterator[Action]:

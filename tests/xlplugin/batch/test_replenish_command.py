@@ -285,3 +285,18 @@ def test_ids_that_do_not_match_are_named_on_the_first_sheet(run):
     outcome = run(weekly(A=9), "Item,On hand\nB,5", f"Item,Due date,Quantity\nC,{day(3)},50")
     assert "no stock figure" in outcome.report.advice
     assert "Open orders left out" in assumed(outcome)
+
+
+def test_zeros_for_the_rest_of_the_year_are_not_the_end_of_all_demand(run):
+    header = weekly().splitlines()[0]
+    rows = [f"{name}{',100' * 15}{',0' * 15}" for name in "ABC"]
+    outcome = run("\n".join([header, *rows]))
+    assert quantities(outcome) == dict.fromkeys("ABC", 300)
+    assert day(-105) in assumed(outcome)["Empty periods"]
+
+
+def test_a_stray_line_in_the_future_does_not_move_today(run):
+    now = (date.today() - MONDAY).days
+    outcome = run(f"{daily(now - 140, now - 1)}\n{day(now + 60)},A,20")
+    assert quantities(outcome) == {"A": 300}
+    assert "Later sales" in assumed(outcome)

@@ -199,3 +199,9 @@ def test_later_orders_keep_the_minimum_that_a_fixed_order_breaks():
     assert plan.orders[0, 0] == 5
     assert plan.orders[0, 1] >= 500
     assert all(later == 0 or later >= 500 for later in plan.orders[0, 1:])
+
+
+def test_the_order_that_would_end_a_long_stock_out_is_chased_and_not_cancelled():
+    buying = steady([100], open_orders=Dated.of([(0, -15, 900)]))
+    buying.history[0, -20:] = 0
+    assert kinds(buying) == [(Kind.OVERDUE, 0, 900)]

@@ -80,7 +80,7 @@ def _advice(inputs: Inputs, plan: Replenishment, action: Action) -> str:
     order = inputs.placed[action.line]
     if action.kind is Kind.BRING_FORWARD:
         if order.time is None:
-            return f"{runs_out()}. Make sure that {order} comes by then."
+            return f"{runs_out()}. Get an early date for {order}."
         covered = buying.lag[item] + plan.timing.cycle[buying.supplier[item]]
         if action.needed < covered <= action.arrives and plan.orders[item, 0] > 0:
             return f"{runs_out()}. Bring {order} forward, and order less today."

@@ -18,6 +18,7 @@ _YEAR = 365.25
 _RECENT_DAYS = 31
 _MONDAY_TO_FRIDAY = (1, 1, 1, 1, 1, 0, 0)
 _DAY = timedelta(1)
+_SEVERAL = 3
 _SHORT = 8
 """Periods of history below which a forecast is little more than a guess."""
 
@@ -113,14 +114,14 @@ def _calendar(work: Work, assumed: Assumed) -> Calendar:
     dates = table.timeline.dates
     unit = period_unit(table)
     days = DAYS[unit] if unit else ((dates[-1][1] - dates[0][0]).days + 1) / len(dates)
-    now = today or date.today()
-    while count > 1 and dates[count - 1][0] > now and not any(r[count - 1] for r in table.series):
-        count -= 1
-    today = today or _today(table.timeline, max(count, 1), days, assumed)
+    if today is None:
+        count = _recorded(table, count, assumed)
+        today = _today(table, count, days, assumed)
     begun = sum(first < today for first, _ in dates[:count])
-    if begun < count:
+    later = (t for t in range(begun, len(dates)) if any(row[t] for row in table.series))
+    if (period := next(later, None)) is not None:
         assumed["Later sales"] = (
-            f"Sales from {table.periods[begun]} on are not past, and are left out."
+            f"Sales from {table.periods[period]} on are not past, and are left out."
         )
     first_day, last_day = table.timeline.seen or (date.min, date.max)
     start, end = 0, begun
@@ -136,7 +137,7 @@ def _calendar(work: Work, assumed: Assumed) -> Calendar:
     elapsed = max(0.0, ((today - dates[end - 1][1]).days - 1) / days)
     if elapsed >= 2:
         assumed["Old sales"] = (
-            f"The sales end on {dates[end - 1][1]}, and nothing is known of the time since. "
+            f"The sales that are used end on {dates[end - 1][1]}. "
             "A newer export will give better orders."
         )
     skipped = int(elapsed - elapsed % max(_YEAR / days, 2))
@@ -164,13 +165,37 @@ def _undated(work: Work, today: date | None, count: int, assumed: Assumed) -> Ca
     return Calendar(today or date.today(), days, range(count))
 
 
-def _today(timeline: Timeline, count: int, days: float, assumed: Assumed) -> date:
+def _recorded(table: ItemTable, count: int, assumed: Assumed) -> int:
+    """Without last periods that hold only zeros or stray lines, as they have yet to happen."""
+    assert table.timeline.dates is not None
+    selling = [
+        sum(isinstance(row[t], float) and row[t] > 0 for row in table.series) for t in range(count)
+    ]
+    sold = [sum(row[t] for row in table.series if isinstance(row[t], float)) for t in range(count)]
+    begun = sum(first <= date.today() for first, _ in table.timeline.dates[:count])
+    later = sum(sold[begun:])
+    if 0 < begun < count and later <= sum(sold[:begun]) / begun * max(2, (count - begun) / 2) / 4:
+        count = begun
+    last = max((t + 1 for t in range(count) if selling[t]), default=count)
+    if later and count == begun:  # a table of transactions has been filled up to those lines
+        return last
+    if _SHORT <= last < count - 1 and min(selling[last - _SHORT : last]) >= _SEVERAL:
+        assumed["Empty periods"] = (
+            f"Nothing at all sold from {table.periods[last]} on, so those periods are left out. "
+            "If they are real, give the day of the run (Today, --today)."
+        )
+        return last
+    return count
+
+
+def _today(table: ItemTable, count: int, days: float, assumed: Assumed) -> date:
     """The real date, unless the sales are old: those are planned as on the day after they end."""
+    timeline = table.timeline
     assert timeline.dates is not None
-    first, last = timeline.dates[count - 1]
+    first, last = timeline.dates[max(count, 1) - 1]
     now = date.today()
     if timeline.seen:
-        first, last = max(first, min(timeline.seen[1], last)), min(timeline.seen[1], last)
+        last = min(timeline.seen[1], last)
     if first <= now <= last + timedelta(max(_RECENT_DAYS, 2 * days)):
         assumed["Today"] = f"It is {now}, by this computer's clock (Today, --today)."
         return now
