@@ -55,9 +55,9 @@ def made_up(items: int, periods: int) -> np.ndarray:
 def scale() -> Iterator[Figure]:
     def timed(items: int, periods: int) -> float:
         history = made_up(items, periods)
-        return seconds(
-            lambda: stock_targets(fit_demand(history, 52), 2, 0.95, scope="catalogue"), repeats=1
-        )
+        start = time.process_time()  # these runs are too long to repeat on a busy machine
+        stock_targets(fit_demand(history, 52), 2, 0.95, scope="catalogue")
+        return time.process_time() - start
 
     timed(100, 156)
     base = timed(10_000, 156)
