@@ -20,6 +20,7 @@ from xlplugin.batch.rates import read_rates
 
 LOT_SIZING = "lot-sizing"
 
+_WITH_CALENDAR = (LOT_SIZING, "purchase")
 _PRICE = Field("item_price", "Price", "money per unit", "What a holding rate applies to")
 _OPTIONS = ("setup_cost", "holding_cost", "method", "holding_rate", "periods_per_year")
 
@@ -68,8 +69,12 @@ def plan_book(book: Book, options: PlanOptions, stages: Stages | None = None) ->
     """Raises `FileError` if no item at all can be planned."""
     job, filled = read_book(book, options)
     outcome = job.plan(book.name, filled, stages)
-    if options.reading.closed and "open-orders" not in map(purpose_of, job.layout.sides):
-        note = f"The model {job.layout.name} keeps no calendar, so it may order when --closed."
+    timed = filled.items.roles.purpose == "demand" and "open-orders" in map(
+        purpose_of, job.layout.sides
+    )
+    closed = options.reading.closed or (timed and filled.items.timeline.days_off)
+    if closed and job.layout.name not in _WITH_CALENDAR:
+        note = f"The model {job.layout.name} keeps no calendar, so it may order on closed days."
         outcome = replace(outcome, read=[*outcome.read, note])
     return replace(outcome, answers=filled.answers(options.reading))
 

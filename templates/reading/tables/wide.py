@@ -40,7 +40,7 @@ def read_wide(header: Header, roles: Roles, wanted: Wanted, options: ReadOptions
     repeats = roles.rules or (wanted.purpose == "items" and _by_place(rows))
     if repeats and roles.ids and is_outline(rows.texts(roles.ids[0]), outermost=True):
         rows.carry_down(roles.ids[0])  # a planning grid names each item once, on its first row
-    _drop_what_is_no_item(rows, wanted, used or [*roles.known.values()])
+    _drop_what_is_no_item(rows, wanted, used)
     rows.apply_rules()
 
     numbers = Numbers(grid, options.decimal)

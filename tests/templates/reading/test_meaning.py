@@ -256,3 +256,11 @@ def test_an_option_finds_the_table_that_has_its_column():
     for value in ("Buyer=y", "open-orders:Buyer=y"):
         assert read(DEMAND, "--where", value, **sheets).sides["Open orders"].total == 6
     assert not read(DEMAND, "--sheet", "receipts:none", **sheets).sides
+
+
+@pytest.mark.parametrize("names", ["A", "ABC"])
+def test_a_row_of_nothing_but_dates_is_no_heading(names):
+    rows = [f"{name}|2026-05-31|2026-06-12" for name in names]
+    suppliers = "\n".join(["Supplier|Closed from|Closed to", *rows])
+    table = read(WEEKLY, Sales=WIDE.format(1), Suppliers=suppliers).sides["Suppliers"]
+    assert (table.ids, table.columns["closed_to"][0]) == ([*names], date(2026, 6, 12))
