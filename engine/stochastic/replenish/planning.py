@@ -31,6 +31,8 @@ class SupplierPlan:
     any_day: bool = False
     """Its cycle did not suit some limit, so the plan may use every order day."""
     failures: dict[int, LotwiseError] = field(default_factory=dict)
+    room: dict[int, float] = field(default_factory=dict)
+    """The safety stock that fits, for items whose maximum stock cuts it."""
     topped_up: list[int] = field(default_factory=list)
     """Items that are bought for longer than the horizon, to reach the minimum value."""
 
@@ -80,6 +82,10 @@ def replenish(
             reasons[plan.topped_up] = np.where(orders[plan.topped_up] > 0, _ADDED, 0)
             own = plan.items[buying.fixed[plan.items] > 0]
             orders[own, 0], reasons[own, 0] = buying.fixed[own], _FIXED
+    room = np.full((buying.items, 1), np.inf)
+    for plan in plans:
+        room[list(plan.room), 0] = list(plan.room.values())
+    timing = replace(timing, safety_stock=np.minimum(timing.safety_stock, room))
     return Replenishment(buying, outlook, timing, plans, orders, reasons)
 
 
@@ -133,9 +139,9 @@ class _Supplied:
         used, wanted = (np.where(whole[:, None], x.round(), x.round(3)) for x in (used, wanted))
         demand, safety = np.diff(used, prepend=0.0), wanted - used
         most = np.where(np.isin(items, plan.overstocked), 0.0, buying.max_stock[items])
-        safety = np.where(
-            most[:, None] > 0, np.minimum(safety, self._room(items, most, demand)), safety
-        )
+        room = np.where(most > 0, self._room(items, most, demand), np.inf)
+        cut = {int(items[k]): room[k] for k in np.flatnonzero(room < safety.max(axis=1))}
+        safety = np.minimum(safety, room[:, None])
         fixed = np.full(demand.shape, np.nan)
         # What nobody wants must not be bought to reach a minimum value.
         unwanted = (outlook.used[items, -1] == 0) & (buying.on_hand[items] >= 0)
@@ -174,7 +180,7 @@ class _Supplied:
         )
         method = "optimal" if seconds else "quick"
         result = plan_purchase(problem, method, time_limit=seconds or _AMPLE)
-        return replace(plan, result=result, topped_up=items[extra > 0].tolist())
+        return replace(plan, result=result, room=cut, topped_up=items[extra > 0].tolist())
 
     def _top_up(
         self, items: Index, need: Floats, pack: Floats, fixed: Floats, minimum: float, free: Bools
@@ -205,4 +211,4 @@ class _Supplied:
         cycle = int(self.timing.cycle[self.supplier])
         lot = np.maximum(buying.min_order[items], buying.multiple[items])
         room = most - lot - (cycle - 1) * demand.max(axis=1)
-        return np.floor(room + NOISE).clip(0)[:, None]
+        return np.floor(room + NOISE).clip(0)

@@ -300,3 +300,25 @@ def test_a_stray_line_in_the_future_does_not_move_today(run):
     outcome = run(f"{daily(now - 140, now - 1)}\n{day(now + 60)},A,20")
     assert quantities(outcome) == {"A": 300}
     assert "Later sales" in assumed(outcome)
+
+
+def test_sales_by_warehouse_beside_one_row_for_the_item(run):
+    periods = weekly().removeprefix("Item,")
+    sales = f"Item,Warehouse,{periods}\nA,N{',60' * 30}\nA,S{',40' * 30}"
+    placed = f"Item,Warehouse,Due date,Quantity\nA,N,{day(0)},10"
+    assert quantities(run(sales, "Item,On hand\nA,250", placed)) == {"A": 40}
+    sales = sales.replace("Warehouse,", "Warehouse,On hand,").replace("N,", "N,0,")
+    sales = sales.replace("S,", "S,0,")
+    assert quantities(run(sales, "Item,Pack multiple\nA,100")) == {"A / N": 200, "A / S": 200}
+
+
+def test_an_items_code_serves_wherever_it_is_named(run):
+    sales, items = weekly(**{"[B1] Bolt": 100}), "Item,On hand,Replaces\nB1,200,\nB2,0,B1"
+    assert quantities(run(sales, items, fix="B1=9")) == {"[B1] Bolt": 9, "B2": 91}
+
+
+def test_a_safety_stock_that_the_maximum_cuts_is_shown_as_cut(run):
+    outcome = run(f"{weekly()}\nA{',10,300,0,50,200' * 6}", "Item,On hand,Maximum stock\nA,200,60")
+    figures = table(outcome, "items")
+    assert figures.rows[0][figures.headers.index("Safety stock")] == 60
+    assert "may miss its fill rate" in table(outcome, "attention").rows[0][3]

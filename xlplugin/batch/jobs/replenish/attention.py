@@ -20,6 +20,9 @@ def heed(inputs: Inputs, plan: Replenishment) -> None:
         for item in each.overstocked:
             cause = "cannot keep its maximum stock, given its lots and its supplier's order days"
             catalogue.remark(item, cause, catalogue.cell(item, "max_stock"))
+        for item, room in each.room.items():
+            cause = f"has room for a safety stock of only {room:,g}, so it may miss its fill rate"
+            catalogue.remark(item, cause, catalogue.cell(item, "max_stock"))
     catalogue.usable()
     _odd_lines(inputs, plan)
     _not_ordered(inputs, plan)

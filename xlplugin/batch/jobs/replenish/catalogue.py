@@ -2,7 +2,8 @@
 
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from functools import cached_property
 
 import numpy as np
 
@@ -33,6 +34,15 @@ class Catalogue:
     sales_rows: list[list[int]]
     listing: ItemTable | None
     listed_rows: list[int | None]
+
+    @cached_property
+    def known(self) -> Ids:
+        return Ids(self.ids)
+
+    def find(self, name: str) -> int | None:
+        """The one item that another table or a setting means."""
+        rows = self.known.rows(name, bool(self.listing and self.listing.loosely)) if name else []
+        return rows[0] if len(rows) == 1 else None
 
     def has(self, name: str) -> bool:
         listed = any(table and name in table.columns for table in (self.listing, self.sales))
@@ -104,15 +114,21 @@ class Catalogue:
 def catalogue_of(work: Work) -> Catalogue:
     sales, listing = work.table, work.sides.get(ITEMS.sheet)
     rows: dict[str, list[int]] = {}
-    for row, name in enumerate(sales.ids):
+    # Sales by place are summed where there is one stock for all the places.
+    unplaced = listing is not None and sales.bare_ids is not None and not listing.bare_ids
+    pooled = unplaced and listing is not None and "opening_stock" in listing.columns
+    for row, name in enumerate((pooled and sales.bare_ids) or sales.ids):
         rows.setdefault(name, []).append(row)
     ids, sales_rows = list(rows), list(rows.values())
     listed: list[int | None] = [None] * len(ids)
     if listing:
-        known = Ids(list(ids))
+        bare = sales.bare_ids or sales.ids
+        known = Ids(list(ids), [bare[own[0]] for own in sales_rows])
         for row, name in enumerate(listing.ids):
-            if len(found_at := known.rows(name, listing.loosely)) == 1:
-                listed[found_at[0]] = row
+            found_at = known.rows(name, listing.loosely)
+            if len(found_at) == 1 or (found_at and unplaced):
+                for item in found_at:
+                    listed[item] = row
             else:
                 if hint := known.hint(name):
                     cause = f"has no sales.{hint}"
@@ -120,10 +136,14 @@ def catalogue_of(work: Work) -> Catalogue:
                 ids.append(listing.ids[row])
                 sales_rows.append([])
                 listed.append(row)
+    notes = {row: text for row, text in sales.item_notes.items() if "same id" not in text}
+    summed = [f"{sales.sheet} is summed over its places, as each item has one stock."] * pooled
+    work = replace(work, table=replace(sales, item_notes=notes, left_out=sales.left_out + summed))
     found = Catalogue(work, ids, sales, sales_rows, listing and in_periods(listing), listed)
     for item, own in enumerate(sales_rows):
-        if len(own) > 1:
-            found.remark(item, f"has {len(own)} rows of sales, which are added up")
+        if len(own) > 1 and not pooled:
+            stock = ". Its stock is that of the first" * ("opening_stock" in sales.columns)
+            found.remark(item, f"has {len(own)} rows of sales, which are added up{stock}")
     return found
 
 

@@ -227,22 +227,21 @@ def _loads(catalogue: Catalogue, terms: Terms, assumed: Assumed) -> Floats:
 
 
 def _successors(catalogue: Catalogue, assumed: Assumed) -> Index:
-    places = {name: item for item, name in enumerate(catalogue.ids)}
-    following = np.arange(len(places))
-    for item in range(len(places)) if catalogue.has("replaces") else ():
+    everyone = np.arange(len(catalogue.ids))
+    following = everyone.copy()
+    for item in everyone.tolist() if catalogue.has("replaces") else ():
         cell = catalogue.cell(item, "replaces")
-        for name in [cell.text] if cell.text in places else split(r"\s*[,;]\s*", cell.text):
-            if name in ("", catalogue.ids[item]):
-                continue
-            if name not in places:
+        several = catalogue.find(cell.text) is None
+        for name in filter(None, split(r"\s*[,;]\s*", cell.text) if several else [cell.text]):
+            if (old := catalogue.find(name)) is None:
                 catalogue.remark(item, f'replaces "{name}", which is in no table', cell)
-            elif following[old := places[name]] != old:
+            elif following[old] == old:
+                following[old] = item
+            elif item not in (old, following[old]):
                 other = catalogue.ids[following[old]]
                 catalogue.fail(item, f"replaces {name}, and so does {other}", cell)
-            else:
-                following[places[name]] = item
     final = following.copy()
-    for item in np.flatnonzero(following != np.arange(len(places))).tolist():
+    for item in np.flatnonzero(following != everyone).tolist():
         chain = [item]
         while (heir := int(following[chain[-1]])) not in chain:
             chain.append(heir)
@@ -260,18 +259,17 @@ def _successors(catalogue: Catalogue, assumed: Assumed) -> Index:
 
 def _fixed(catalogue: Catalogue, terms: Terms, calendar: Calendar) -> Floats:
     fixed = catalogue.column("fixed")
-    places = {name: item for item, name in enumerate(catalogue.ids)}
     given = setting(catalogue.work, "fix")
     typed = str(given.value or "")
     for text in filter(str.strip, typed.split("\n" if "\n" in typed else ";")):
         name, _, quantity = text.rpartition("=")
-        if name.strip() not in places or not quantity.strip():
+        if (item := catalogue.find(name.strip())) is None or not quantity.strip():
             raise Unusable(given, f'is "{text}", but must be ITEM=QUANTITY, with a known item')
-        fixed[places[name.strip()]] = given._replace(value=quantity).number()
-    for item in np.flatnonzero(fixed > 0).tolist():
-        if not terms.suppliers[terms.of_item[item]].order_days(1)[0]:
+        fixed[item] = given._replace(value=quantity).number()
+    for k in np.flatnonzero(fixed > 0).tolist():
+        if not terms.suppliers[terms.of_item[k]].order_days(1)[0]:
             cause = f"has a fixed order, but its supplier takes no order this {calendar.unit}"
-            catalogue.fail(item, cause, catalogue.cell(item, "fixed"))
+            catalogue.fail(k, cause, catalogue.cell(k, "fixed"))
     return fixed
 
 

@@ -81,10 +81,14 @@ class Lines:
         catalogue = self.catalogue
         if (table := catalogue.work.sides.get(sheet)) is None:
             return []
-        known, found, strays = Ids(catalogue.ids), [], 0
+        known, found, strays = catalogue.known, [], 0
         spans = self._spans(table)
+        bare = dict(zip(catalogue.sales.ids, catalogue.sales.bare_ids or (), strict=False))
         for line in table.lines:
-            if len(rows := known.rows(line.item, table.loosely)) != 1:
+            rows = known.rows(line.item, table.loosely) or known.rows(
+                bare.get(line.item, line.item)
+            )
+            if len(rows) != 1:
                 cause = f"has an order that is left out, {self._unmatched(line.item, known)}"
                 catalogue.work.remarks.append(Remark(line.item, table.sheet, line.cell, cause))
                 strays += 1
