@@ -4,11 +4,8 @@ from engine.stochastic.forecast.model import DemandModel, fit_demand
 from engine.stochastic.forecast.ranges import Accuracy, accuracy, forecast_range
 from engine.stochastic.forecast.stock import (
     Orders,
-    SafetyStocks,
     StockTargets,
     order_now,
-    safety_stocks,
-    shortfall,
     stock_targets,
 )
 from engine.stochastic.reorder.rq_discrete import discrete_rq
@@ -31,7 +28,6 @@ __all__ = [
     "RQPolicy",
     "RQService",
     "SSPolicy",
-    "SafetyStocks",
     "StockTargets",
     "UpdatedPolicy",
     "accuracy",
@@ -47,8 +43,6 @@ __all__ = [
     "reorder_point_for",
     "rq_for_fill_rate",
     "rq_iterations",
-    "safety_stocks",
-    "shortfall",
     "smooth_forecast",
     "stochastic_jrp",
     "stock_targets",

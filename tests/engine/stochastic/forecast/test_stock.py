@@ -4,7 +4,8 @@ import numpy as np
 import pytest
 from scipy.stats import poisson
 
-from engine.stochastic import fit_demand, order_now, safety_stocks, shortfall, stock_targets
+from engine.stochastic import fit_demand, order_now, stock_targets
+from engine.stochastic.forecast.stock import safety_stocks, shortfall
 from tests.engine.stochastic.forecast.made_up import draw, rates, wave
 
 
