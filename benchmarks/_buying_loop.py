@@ -5,7 +5,6 @@ orders. An order arrives at the start of the week that is its lead time later. U
 """
 
 from collections.abc import Callable
-from statistics import NormalDist
 from typing import NamedTuple
 
 import numpy as np
@@ -92,13 +91,12 @@ def replay(sales: np.ndarray, terms: Terms, rule: Rule, first: int) -> Score:
     return Score(served / sales[:, first:].sum(), holding / count, ordering / count, orders / count)
 
 
-def min_max(service: float, *, on_a_cycle: bool = False) -> Rule:
+def min_max(z: float, *, on_a_cycle: bool = False) -> Rule:
     """Min is a 12-week mean over the lead time and review, plus z·σ. Max adds an economic cycle.
 
     An order below the minimum value is topped up with the items that have the least cover.
     `on_a_cycle` looks at each supplier only once a cycle, and then fills every item to its max.
     """
-    z = NormalDist().inv_cdf(service)
     last_order: dict[int, int] = {}
 
     def rule(sales: np.ndarray, stock: np.ndarray, due: np.ndarray, terms: Terms) -> np.ndarray:

@@ -10,11 +10,13 @@ from benchmarks.harness import Figure
 from xlplugin.functions import PLAN_TABLE
 
 TARGET = 0.95
+_LOWER_TARGET = 0.8
 _RETAIL_SAMPLE = 1_000
-_SWEEP = (0.1, 0.5, 0.8, 0.95, 0.99, 0.999, 0.99999, 1 - 1e-10, 1 - 1e-15)
+_SWEEP = (-1, 0, 1, 2, 3, 4.5, 6, 8, 11, 15, 20, 30, 45, 70)
+"""The rule's safety factors. It knows no season, so a high fill rate takes a very large one."""
 
 
-def weekly_run(fill_rate: float, scope: str = "item") -> Rule:
+def weekly_run(fill_rate: float) -> Rule:
     """Tables in and order lines out, by the path that a file takes."""
 
     def rule(sales: np.ndarray, stock: np.ndarray, due: np.ndarray, terms: Terms) -> np.ndarray:
@@ -22,7 +24,6 @@ def weekly_run(fill_rate: float, scope: str = "item") -> Rule:
         settings = [
             ["Today", str(monday(sales.shape[1]))],
             ["Fill rate", fill_rate],
-            ["Scope", scope],
         ]
         header, *lines = PLAN_TABLE("replenish", sold, "orders", settings, *others)
         item, quantity = header.index("Item"), header.index("Quantity")
@@ -40,19 +41,16 @@ def judged(name: str, sales: np.ndarray, terms: Terms, *, on_target: bool) -> It
         [replay(sales, terms, min_max(level, on_a_cycle=cycle), first) for level in _SWEEP]
         for cycle in (False, True)
     ]
-    for scope in ("item", "catalogue"):
-        ours = replay(sales, terms, weekly_run(TARGET, scope), first)
-        work, judging = f"{name}, {scope} scope", scope == "item"
-        close = abs(ours.fill_rate - TARGET) <= 0.02 if on_target and judging else None
+    for target in (TARGET, _LOWER_TARGET):
+        ours, judging = replay(sales, terms, weekly_run(target), first), target == TARGET
+        close = bool(abs(ours.fill_rate - target) <= 0.02) if on_target and judging else None
         aim = "within 2 points" * (close is not None)
-        yield Figure(f"{work}: fill rate for {TARGET:.0%}", f"{ours.fill_rate:.1%}", aim, close)
-        saved, saved_on_cycle = (
-            1 - ours.cost / cost_at(scores, ours.fill_rate) for scores in rules
-        )
+        yield Figure(f"{name}: fill rate for {target:.0%}", f"{ours.fill_rate:.1%}", aim, close)
+        saved, on_cycle = (1 - ours.cost / cost_at(scores, ours.fill_rate) for scores in rules)
         yield Figure(
-            f"{work}: holding and ordering cost at equal fill",
-            f"{saved:.0%} less than min-max; {saved_on_cycle:.0%} less than min-max on a cycle",
-            "15% less than min-max" * judging,
+            "Holding and ordering cost at that fill rate",
+            f"{ours.cost:,.0f} a week: {saved:.0%} below min-max, {on_cycle:.0%} on a cycle",
+            "15% below min-max" * judging,
             bool(saved >= 0.15) if judging else None,
         )
 

@@ -29,13 +29,22 @@ def open_book(path: Path, options: ReadOptions) -> Book:
             gc.enable()
 
 
+def _contents(path: Path) -> bytes:
+    """In pieces: a pipe states no size, and Windows sets aside all that one read asks for."""
+    pieces, size = [], 0
+    with path.open("rb") as file:
+        while size <= limits.FILE_BYTES and (piece := file.read(4 * limits.MEGABYTE)):
+            pieces.append(piece)
+            size += len(piece)
+    return b"".join(pieces)
+
+
 def _open(path: Path, options: ReadOptions) -> Book:
     from templates.reading.files import encodings, markup, text, workbooks
 
     try:
         limits.check_bytes(path.name, path.stat().st_size, limits.FILE_BYTES)
-        with path.open("rb") as file:
-            data = file.read(limits.FILE_BYTES + 1)  # a pipe states no size
+        data = _contents(path)
     except OSError as error:
         raise FileError(f"Cannot read {path}: {error.strerror}.") from error
     limits.check_bytes(path.name, len(data), limits.FILE_BYTES)
