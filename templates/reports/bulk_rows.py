@@ -7,10 +7,11 @@ and gigabytes of memory. Here a row of numbers is one string operation, and is n
 import re
 import zipfile
 from collections.abc import Callable, Iterator, Mapping, Sequence
-from math import isfinite
+from itertools import repeat
+from math import ceil, isfinite
 from numbers import Real
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 from xml.sax.saxutils import escape
 
 from templates.reading.book import column_letters
@@ -18,6 +19,13 @@ from templates.reports.model import Error
 from templates.workbook import serial
 
 Rows = Sequence[Sequence[Any]]
+
+
+class Body(NamedTuple):
+    rows: Rows
+    wrapped: Mapping[int, float]
+    """The widths of the columns whose text wraps. Calc does not fit such rows by itself."""
+
 
 _BATCH = 2_000
 _LONGEST_TEXT = 32_767
@@ -30,12 +38,12 @@ _NUMBERS = {float, int}
 def add_rows(
     source: Path,
     target: Path,
-    tables: Mapping[int, Rows],
+    tables: Mapping[int, Body],
     progress: Callable[[float], None] | None = None,
 ) -> None:
     """Copy a workbook, adding rows below the header of the sheets at these positions (from 0)."""
-    parts = {f"xl/worksheets/sheet{at + 1}.xml": rows for at, rows in tables.items() if rows}
-    cells, done = sum(len(rows) * len(rows[0]) for rows in parts.values()), 0
+    parts = {f"xl/worksheets/sheet{at + 1}.xml": body for at, body in tables.items() if body.rows}
+    cells, done = sum(len(rows) * len(rows[0]) for rows, _ in parts.values()), 0
     with (
         zipfile.ZipFile(source) as old,
         zipfile.ZipFile(target, "w", zipfile.ZIP_DEFLATED, compresslevel=3) as new,
@@ -44,13 +52,13 @@ def add_rows(
             if name not in parts:
                 new.writestr(name, old.read(name))
                 continue
-            rows = parts[name]
+            rows, wrapped = parts[name]
             head, end, tail = old.read(name).decode().partition("</sheetData>")
             size = f'<dimension ref="A1:{column_letters(len(rows[0]) - 1)}{len(rows) + 1}"/>'
             # Some readers refuse the large-file format, so it is used only where it may be needed.
             with new.open(name, "w", force_zip64=len(rows) * len(rows[0]) > 20_000_000) as part:
                 part.write(re.sub(r"<dimension [^>]*>", size, head, count=1).encode())
-                for text in _batches(rows, _styles(head)):
+                for text in _batches(rows, _styles(head), wrapped):
                     part.write(text.encode())
                     done += min(_BATCH, len(rows)) * len(rows[0])
                     if progress:
@@ -66,18 +74,24 @@ def _styles(head: str) -> list[str]:
     ]
 
 
-def _batches(rows: Rows, styles: list[str]) -> Iterator[str]:
+def _batches(rows: Rows, styles: list[str], wrapped: Mapping[int, float]) -> Iterator[str]:
     """Columns are turned into markup one by one, each in one step if it holds only numbers."""
     for start in range(0, len(rows), _BATCH):
         batch = rows[start : start + _BATCH]
-        pattern, columns = ['<row r="{0}">'], []
+        pattern, columns = [f'<row r="{{0}}"{{{len(batch[0]) + 1}}}>'], []
         for c, values in enumerate(zip(*batch, strict=True)):
             plain = set(map(type, values)) <= _NUMBERS and isfinite(sum(values))
             content = f"><v>{{{c + 1}}}</v></c>" if plain else f"{{{c + 1}}}"
             pattern.append(f'<c r="{column_letters(c)}{{0}}" s="{styles[c]}"{content}')
             columns.append(values if plain else map(_content, values))
+        heights = (_height(row, wrapped) for row in batch) if wrapped else repeat("")
         numbers = map(str, range(start + 2, start + 2 + len(batch)))
-        yield "".join(map(("".join(pattern) + "</row>").format, numbers, *columns))
+        yield "".join(map(("".join(pattern) + "</row>").format, numbers, *columns, heights))
+
+
+def _height(row: Sequence[Any], wrapped: Mapping[int, float]) -> str:
+    lines = max(ceil(len(str(row[c])) / (width - 2)) for c, width in wrapped.items())
+    return f' ht="{15 * min(lines, 20)}" customHeight="1"' if lines > 1 else ""
 
 
 def _content(value: Any) -> str:

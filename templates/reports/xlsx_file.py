@@ -7,7 +7,7 @@ from math import ceil
 from pathlib import Path
 from typing import Any
 
-from templates.reports.bulk_rows import Rows, add_rows
+from templates.reports.bulk_rows import Body, Rows, add_rows
 from templates.reports.charts import ChartMaker
 from templates.reports.forms import write_forms
 from templates.reports.item_page import write_item_page
@@ -33,7 +33,7 @@ _WIDEST = 60
 def write_report(
     report: Report, path: Path, progress: Callable[[float], None] | None = None
 ) -> None:
-    bodies: dict[int, Rows] = {}
+    bodies: dict[int, Body] = {}
     with new_workbook(path, partial(add_rows, tables=bodies, progress=progress)) as workbook:
         workbook.set_properties({"title": report.title})
         formats = Formats(workbook)
@@ -43,9 +43,9 @@ def write_report(
         page = None
         for table in report.tables:
             for part, start in enumerate(range(0, max(1, len(table.rows)), SHEET_ROWS)):
-                rows = bodies[len(workbook.worksheets())] = table.rows[start : start + SHEET_ROWS]
+                rows = table.rows[start : start + SHEET_ROWS]
                 sheet = workbook.add_worksheet(f"{table.title} {part + 1}" if part else table.title)
-                _data_sheet(sheet, table, rows, formats)
+                bodies[sheet.index] = Body(rows, _data_sheet(sheet, table, rows, formats))
             if report.item_page and table is report.item_page.items:
                 page = workbook.add_worksheet(report.item_page.title)
         _record_sheet(workbook.add_worksheet("About"), report.record, formats)
@@ -55,17 +55,20 @@ def write_report(
             write_item_page(page, report.item_page, formats, charts)
 
 
-def _data_sheet(sheet: Any, table: Table, rows: Rows, formats: Formats) -> None:
-    """All but the rows themselves, which `add_rows` streams in."""
+def _data_sheet(sheet: Any, table: Table, rows: Rows, formats: Formats) -> dict[int, float]:
+    """All but the rows, which `add_rows` streams in. Gives the widths of the wrapped columns."""
     sample = [*islice(rows, 200), *rows[:: max(1, len(rows) // 200)]]
     total, header_lines = 0.0, 1
+    wrapped: dict[int, float] = {}
     for c, ((header, style), look) in enumerate(
         zip(table.columns, column_looks(table), strict=True)
     ):
         longest = max((len(shown(row[c], style)) for row in sample), default=0)
         longest_word = max(map(len, header.split()), default=0)
         width = min(_WIDEST, max(longest + 4, longest_word + 4, min(len(header) + 4, 20), 9))
-        look |= {"valign": "top"} | ({"text_wrap": True} if longest + 4 > _WIDEST else {})
+        look["valign"] = "top"
+        if longest + 4 > _WIDEST:
+            look["text_wrap"], wrapped[c] = True, width
         total += width
         header_lines = max(header_lines, ceil(len(header) / (width - 4)))
         sheet.set_column(c, c, width, formats(**look))
@@ -78,6 +81,7 @@ def _data_sheet(sheet: Any, table: Table, rows: Rows, formats: Formats) -> None:
     sheet.repeat_rows(0)
     if table.labels:
         sheet.repeat_columns(0, table.labels - 1)
+    return wrapped
 
 
 def _record_sheet(sheet: Any, record: Sequence[Fact], formats: Formats) -> None:

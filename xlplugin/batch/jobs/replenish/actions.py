@@ -83,7 +83,7 @@ def _advice(inputs: Inputs, plan: Replenishment, action: Action) -> str:
             return f"{runs_out()}. Get an early date for {order}."
         covered = buying.lag[item] + plan.timing.cycle[buying.supplier[item]]
         if action.needed < covered <= action.arrives and plan.orders[item, 0] > 0:
-            return f"{runs_out()}. Bring {order} forward, and order less today."
+            return f"{runs_out()} without a new order. Bring {order} forward, and order less today."
         return f"{runs_out()}. Bring {order} forward."
     if action.kind is Kind.OVERDUE:
         return f"Chase {order}. The plan counts on it now."
