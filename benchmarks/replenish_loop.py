@@ -35,6 +35,10 @@ def weekly_run(fill_rate: float) -> Rule:
     return rule
 
 
+def _share(saved: float) -> str:
+    return "(no equal fill rate)" if np.isnan(saved) else f"{saved:.0%}"
+
+
 def judged(name: str, sales: np.ndarray, terms: Terms, *, on_target: bool) -> Iterator[Figure]:
     first = sales.shape[1] * 2 // 3
     rules = [
@@ -49,7 +53,7 @@ def judged(name: str, sales: np.ndarray, terms: Terms, *, on_target: bool) -> It
         saved, on_cycle = (1 - ours.cost / cost_at(scores, ours.fill_rate) for scores in rules)
         yield Figure(
             "Holding and ordering cost at that fill rate",
-            f"{ours.cost:,.0f} a week: {saved:.0%} below min-max, {on_cycle:.0%} on a cycle",
+            f"{ours.cost:,.0f} a week: {_share(saved)} less; on a cycle, {_share(on_cycle)}",
             "15% below min-max" * judging,
             bool(saved >= 0.15) if judging else None,
         )
