@@ -9,7 +9,7 @@ from stockpyl.rq import r_q_cost, r_q_loss_function_approximation, r_q_poisson_e
 from stockpyl.ss import s_s_discrete_exact
 
 from benchmarks.harness import Figure, faster, seconds, within
-from xlplugin import functions
+from xlplugin import functions, kept
 from xlplugin.functions import RQ_DISCRETE, RQ_OPT, SS_PERIODIC, STOCHASTIC_JRP
 
 ITEMS = 100_000
@@ -70,6 +70,7 @@ WHOLE_TABLES = {
 def table_seconds(name: str, data: dict[str, list], size: int) -> float:
     """Processor time for all the items, in tables of this size."""
     function, answers = getattr(functions, name), []
+    kept.forget()
     start = time.process_time()
     for at in range(0, ITEMS, size):
         answers += function(

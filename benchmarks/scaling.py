@@ -10,12 +10,13 @@ from typing import Any
 import numpy as np
 
 from benchmarks.harness import Figure, demand, within
+from xlplugin import kept
 from xlplugin.cells.faults import ERROR_NUMBERS
 from xlplugin.cells.kinds import PerItem, Series
 from xlplugin.functions import all_functions
 from xlplugin.worksheet_function import WorksheetFunction
 
-ONE_CHAIN = "SERIAL_PLAN"
+NOT_BY_ITEM = ("SERIAL_PLAN", "PLAN_TABLE")
 SUMMED = ("LOT_COMPARE", "AGGREGATE_PLAN")
 SIZES = (10_000, 2_000, 400)
 LONGEST_SMALL_RUN = 0.4
@@ -41,6 +42,7 @@ def cells(function: WorksheetFunction, items: int) -> dict[str, Any]:
 
 def timed(function: WorksheetFunction, tables: list[dict[str, Any]]) -> float:
     """The time for all the tables. No answer may be an error."""
+    kept.forget()
     start = time.perf_counter()
     answers = [function(**table) for table in tables]
     elapsed = time.perf_counter() - start
@@ -58,7 +60,7 @@ def tenths(table: dict[str, Any], items: int) -> list[dict[str, Any]]:
 
 def run() -> Iterator[Figure]:
     for function in all_functions().values():
-        if function.name == ONE_CHAIN or not (function.independent or function.name in SUMMED):
+        if function.name in NOT_BY_ITEM or not (function.independent or function.name in SUMMED):
             continue
         trial = [cells(function, 400)]
         each = min(timed(function, trial) for _ in range(2)) / 400
